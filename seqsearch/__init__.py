@@ -1,0 +1,1 @@
+"""Sequence database search with BLAST's hits and statistics."""

@@ -1,0 +1,1 @@
+"""The commands: parse a call, ask the API, turn errors into exit codes."""

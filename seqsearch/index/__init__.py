@@ -1,0 +1,1 @@
+"""Building, storing and opening a database's letters and word tables."""

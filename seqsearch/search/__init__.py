@@ -1,0 +1,1 @@
+"""The stages of a search, and the pipeline that runs them."""

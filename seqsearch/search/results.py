@@ -1,0 +1,150 @@
+"""What a search finds: for each query a Result, for each subject a Hit, and its Alignments."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from seqsearch.sequences.record import Record, SequenceType, first_word
+
+
+class AlignedText(NamedTuple):
+    """An alignment spelled out in capitals, with `-` for gaps. Translated sides are protein."""
+
+    query: str
+    subject: str
+    cigar: str
+
+
+@dataclass(slots=True)
+class Alignment:
+    """One local alignment, with positions as BLAST+ prints them.
+
+    Positions count from 1 and include both ends. On the minus strand the start is greater than
+    the end; DNA against DNA always has the query on the plus strand. A frame is 0 for protein,
+    +1 or -1 for DNA, and +1 to +3 or -1 to -3 for translated DNA.
+    """
+
+    score: int
+    bit_score: float
+    evalue: float
+    query_start: int
+    query_end: int
+    subject_start: int
+    subject_end: int
+    query_frame: int
+    subject_frame: int
+    length: int
+    identities: int
+    positives: int
+    gaps: int
+    gap_opens: int
+    # Most reports never ask for the letters, so they are spelled out on demand.
+    _spell: Callable[[], AlignedText] = field(repr=False, compare=False)
+
+    @property
+    def mismatches(self) -> int:
+        return self.length - self.identities - self.gaps
+
+    @property
+    def percent_identity(self) -> float:
+        return 100 * self.identities / self.length
+
+    @property
+    def pvalue(self) -> float:
+        """The chance of at least one alignment this good between unrelated sequences."""
+        return -math.expm1(-self.evalue)
+
+    @property
+    def aligned_query(self) -> str:
+        return self._spell().query
+
+    @property
+    def aligned_subject(self) -> str:
+        return self._spell().subject
+
+    @property
+    def cigar(self) -> str:
+        """M, I (a query letter alone) and D (a subject letter alone), from the query's start."""
+        return self._spell().cigar
+
+
+@dataclass(slots=True)
+class Hit:
+    """One subject and its alignments with the query, best first."""
+
+    subject_title: str
+    subject_length: int
+    alignments: list[Alignment]
+    _number: int = field(repr=False)  # The subject's place in the database, from 0.
+    _fetch: Callable[[int], Record] = field(repr=False, compare=False)
+
+    @property
+    def subject_id(self) -> str:
+        return first_word(self.subject_title)
+
+    @property
+    def subject_sequence(self) -> str:
+        return self._fetch(self._number).letters.decode()
+
+
+class DatabaseSummary(NamedTuple):
+    """What a report's head and foot say about the database."""
+
+    path: str
+    title: str
+    type: SequenceType
+    sequences: int
+    letters: int
+    ids_and_lengths: Callable[[], Iterator[tuple[str, int]]]
+
+
+class Karlin(NamedTuple):
+    lambda_: float
+    k: float
+    entropy: float
+
+
+class SearchSummary(NamedTuple):
+    """What a report says about how a query was searched."""
+
+    program: str  # blastp, blastn, blastx, tblastn or tblastx: which sides are DNA, or translated.
+    task: str
+    matrix: str  # Empty where `match` and `mismatch` give the scores.
+    match: int
+    mismatch: int
+    gap_open: float
+    gap_extend: float
+    pair_scores: Mapping[tuple[str, str], int]
+    evalue: float
+    masked: bool
+    composition: bool
+    ungapped: Karlin
+    gapped: Karlin | None
+
+
+@dataclass(slots=True)
+class Result:
+    """One query and its hits, by E-value, then score, then database order."""
+
+    hits: list[Hit]
+    _query: Record = field(repr=False)
+    _search: SearchSummary = field(repr=False, compare=False)
+    _search_space: int = field(repr=False, default=0)
+    _length_adjustment: int = field(repr=False, default=0)
+
+    @property
+    def query_id(self) -> str:
+        return self._query.id
+
+    @property
+    def query_title(self) -> str:
+        return self._query.title
+
+    @property
+    def query_length(self) -> int:
+        return len(self._query.letters)
+
+    @property
+    def query_sequence(self) -> str:
+        return self._query.letters.decode()

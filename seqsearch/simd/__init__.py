@@ -1,0 +1,1 @@
+"""Compilation and vectors: the only place that knows LLVM or the CPU."""
