@@ -10,7 +10,7 @@ import ctypes
 import math
 import subprocess
 from collections.abc import Iterable, Iterator
-from ctypes import POINTER, byref, c_bool, c_double, c_int, c_int64, c_void_p
+from ctypes import byref, c_bool, c_double, c_int, c_int64, c_void_p
 from itertools import product
 from pathlib import Path
 
@@ -35,7 +35,7 @@ Karlin-Altschul constants of every scoring system that blastn supports.
 A gap of n letters costs open + n * extend; 0 and 0 is megablast's linear match / 2 - mismatch.
 alpha and beta give the length adjustment. Where even is 1, odd scores are rounded down for E.
 A row with ">=" holds the ungapped constants, used from those costs up unless a row is exact.
-Scores d times a listed pair use its rows with the costs times d, lambda and alpha over d."""
+Scores d times a listed pair use its exact rows with costs times d, lambda and alpha over d."""
 
 Row = tuple[object, ...]
 
@@ -130,7 +130,7 @@ def pair_lines(composition: ctypes.CDLL, name: str) -> Iterator[str]:
     size = len(AMINO_ACIDS)
     vector = c_double * size
     rows = [vector() for _ in range(size)]
-    pointers = (POINTER(c_double) * size)(*rows)
+    pointers = (c_void_p * size)(*map(ctypes.addressof, rows))
     if composition.Blast_GetJointProbsForMatrix(pointers, vector(), vector(), name.encode()):
         raise SystemExit(f"this BLAST+ has no pair frequencies for {name}")
     for row in rows:
