@@ -1,0 +1,89 @@
+"""`seqsearch query`."""
+
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+import click
+
+from seqsearch.cli.help import Command
+from seqsearch.cli.messages import progress_bar
+from seqsearch.cli.parameters import (
+    PATH,
+    as_sources,
+    options_from,
+    protect_inputs,
+    verbosity_options,
+)
+from seqsearch.cli.reporting import print_report, report_options, wants_colour
+from seqsearch.errors import OptionError
+from seqsearch.options import SearchOptions
+from seqsearch.report.columns import choose_columns
+from seqsearch.report.formats import check_format, render
+from seqsearch.report.layout import Layout
+
+# Click would read `-outfmt 6` as `-o utfmt 6`, and `-evalue` as `-e value`.
+BLAST_FLAGS = {
+    "-db": "give the database as the first argument",
+    "-query": "give the queries after the database",
+    "-out": "use -o",
+    "-outfmt": "use --format and --columns",
+    "-evalue": "use -e",
+    "-task": "use --task",
+    "-max_target_seqs": "use -k",
+    "-num_threads": "use --threads",
+}
+
+
+class QueryCommand(Command):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        for argument in args:
+            flag = argument.partition("=")[0]
+            if flag in BLAST_FLAGS and not ctx.resilient_parsing:
+                raise OptionError(f"{flag} is a flag of BLAST+; here, {BLAST_FLAGS[flag]}")
+        return super().parse_args(ctx, args)
+
+
+@click.command(cls=QueryCommand)
+@click.argument("db", type=PATH)
+@click.argument("queries", metavar="[QUERY]...", nargs=-1, type=PATH)
+@report_options
+@options_from(SearchOptions)
+@verbosity_options
+def query(
+    db: str,
+    queries: tuple[str, ...],
+    output: str,
+    format: str,
+    columns: str | None,
+    header: bool,
+    **options: Any,
+) -> None:
+    """Search a database with each query sequence.
+
+    \b
+    Examples:
+      seqsearch query proteins.faa new.faa -e 1e-5          # BLAST's 12 columns
+      seqsearch query proteins.faa new.faa -k 1 --columns qseqid,evalue,stitle
+      seqsearch query proteins.faa new.faa --format html -o hits.html
+      zcat reads.fq.gz | seqsearch query genome.fna --format sam
+
+    DB is an index, a BLAST database, or a sequence file, whose index is used if it has one.
+    With no QUERY, or with -, the queries come from standard input.
+    """
+    SearchOptions(**options)  # Refuse a wrong call before the slow imports.
+    check_format(format, columns=columns is not None, header=header)
+    chosen_columns = choose_columns(columns)
+    queries = queries or ("-",)
+    protect_inputs(output, [db, f"{db}.ssi", *queries, options["matrix"]])
+    sources = as_sources(queries)
+
+    from seqsearch import api
+
+    database = api.open(Path(db))
+    layout = Layout(database.summary, chosen_columns, header, colour=wants_colour(output))
+    with (
+        progress_bar("searching") as progress,
+        closing(database.search(sources, progress=progress, **options)) as results,
+    ):
+        print_report(render(format, results, layout), output)

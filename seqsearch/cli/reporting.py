@@ -1,0 +1,58 @@
+"""The options that choose a report, and printing one."""
+
+import os
+import sys
+from collections.abc import Iterable
+
+import click
+from click.shell_completion import CompletionItem
+
+from seqsearch.cli.help import GroupedOption
+from seqsearch.cli.messages import erase_progress, is_terminal
+from seqsearch.cli.parameters import Function, option, output_option
+from seqsearch.options import Option
+from seqsearch.report.columns import COLUMNS
+from seqsearch.report.formats import FORMATS
+from seqsearch.report.output import STANDARD_OUTPUT, open_output
+
+
+def report_options(function: Function) -> Function:
+    """Give a command `output`, `format`, `columns` and `header`."""
+    format = option("format", "tsv", Option("Output", "The kind of report.", str, tuple(FORMATS)))
+    columns = click.option(
+        "--columns",
+        cls=GroupedOption,
+        group="Output",
+        metavar="A,B,C",
+        shell_complete=complete_columns,
+        help=f"A table's columns. Default: std, the first 12 of: {', '.join(COLUMNS)}.",
+    )
+    header = option("header", False, Option("Output", "Begin with the columns' names.", bool))
+    return output_option(format(columns(header(function))))
+
+
+def complete_columns(
+    _context: click.Context, _option: click.Parameter, typed: str
+) -> list[CompletionItem]:
+    chosen, comma, last = typed.rpartition(",")
+    names = ("std", *COLUMNS)
+    return [CompletionItem(chosen + comma + name) for name in names if name.startswith(last)]
+
+
+def goes_to_terminal(output: str) -> bool:
+    return output in STANDARD_OUTPUT and is_terminal(sys.stdout)
+
+
+def wants_colour(output: str) -> bool:
+    refused = os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb"
+    return goes_to_terminal(output) and not refused
+
+
+def print_report(pieces: Iterable[str], output: str) -> None:
+    """Pass on each piece as soon as it is made."""
+    shares_terminal = goes_to_terminal(output)
+    with open_output(output) as emit:
+        for piece in filter(None, pieces):
+            if shares_terminal:
+                erase_progress()
+            emit(piece)

@@ -1,0 +1,22 @@
+"""The whole sequence of each subject that was hit, once, in the order of first hits."""
+
+from collections.abc import Iterable, Iterator
+
+from seqsearch.report.layout import Layout
+from seqsearch.search.results import Result
+
+LINE_LENGTH = 60
+
+
+def render(results: Iterable[Result], layout: Layout) -> Iterator[str]:
+    written: set[int] = set()
+    for result in results:
+        for hit in result.hits:
+            if hit._number not in written:
+                written.add(hit._number)
+                yield fasta_record(hit.subject_title, hit.subject_sequence)
+
+
+def fasta_record(title: str, letters: str) -> str:
+    lines = [letters[start : start + LINE_LENGTH] for start in range(0, len(letters), LINE_LENGTH)]
+    return "\n".join([f">{title}", *lines, ""])

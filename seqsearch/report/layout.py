@@ -1,0 +1,43 @@
+"""What a format is told, besides the results."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import chain
+
+from seqsearch.report.columns import STANDARD
+from seqsearch.search.results import DatabaseSummary, Result, SearchSummary
+from seqsearch.version import __version__
+
+# The BLAST+ release whose reports these follow. Parsers choose their rules by this number.
+BLAST_VERSION = "2.12.0+"
+PRODUCER = f"seqsearch {__version__}"
+
+
+@dataclass(frozen=True)
+class Layout:
+    """How to lay out a report. Each format reads the fields that concern it."""
+
+    database: DatabaseSummary
+    columns: tuple[str, ...] = STANDARD
+    header: bool = False
+    delimiter: str = "\t"
+    descriptions: int | None = None  # How many subjects `pairwise` lists; None is all.
+    alignments: int | None = None  # For how many subjects it shows the alignments.
+    line_length: int = 60
+    colour: bool = False
+    program: str | None = None  # The program to name when there is no query to tell it.
+
+    def program_of(self, search: SearchSummary | None) -> str:
+        if search:
+            return search.program
+        return self.program or ("blastn" if self.database.type == "dna" else "blastp")
+
+    def version_line(self, search: SearchSummary | None) -> str:
+        return f"{self.program_of(search).upper()} {BLAST_VERSION}"
+
+
+def peek_search(results: Iterable[Result]) -> tuple[SearchSummary | None, Iterator[Result]]:
+    """How the first query was searched, which a report's head needs, and all the results."""
+    rest = iter(results)
+    first = next(rest, None)
+    return (None, rest) if first is None else (first._search, chain([first], rest))

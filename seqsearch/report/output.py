@@ -1,0 +1,110 @@
+"""Where a report goes: standard output, a pipe, or a file that appears only once it is whole."""
+
+import errno
+import os
+import re
+import shutil
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from seqsearch.errors import SeqsearchError
+
+COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz", ".zst")
+STANDARD_OUTPUT = ("-", "/dev/stdout")
+DESCRIPTOR = re.compile(r"/dev/stderr|/(?:dev|proc/self)/fd/(\d+)")
+
+
+@contextmanager
+def open_output(destination: str | os.PathLike[str]) -> Iterator[Callable[[str], None]]:
+    """Give a function that writes text as UTF-8, and passes it on at once unless compressing."""
+    name = os.fspath(destination)
+    compressed = name.endswith(COMPRESSED_SUFFIXES)
+
+    def emit(text: str) -> None:
+        try:
+            stream.write(text.encode(errors="replace"))
+            if not compressed:
+                stream.flush()
+        except OSError as error:
+            raise write_failure(name, error) from None
+
+    with ExitStack() as stack:
+        try:
+            stream = stack.enter_context(open_bytes(name))
+            if compressed:
+                stream = stack.enter_context(closed_after(compressor(stream, name)))
+        except OSError as error:
+            raise write_failure(name, error) from None
+        yield emit
+        try:
+            stack.close()
+        except OSError as error:
+            raise write_failure(name, error) from None
+
+
+def write_failure(name: str, error: OSError) -> Exception:
+    if isinstance(error, BrokenPipeError):
+        return error
+    place = "standard output" if name in STANDARD_OUTPUT else name
+    cause = "its folder does not exist" if error.errno == errno.ENOENT else error.strerror
+    return SeqsearchError(f"cannot write {place}: {cause or error}")
+
+
+def open_bytes(name: str) -> AbstractContextManager[BinaryIO]:
+    if name in STANDARD_OUTPUT:
+        return standard_output()
+    if found := DESCRIPTOR.fullmatch(name):
+        # Opening the name anew would empty a file that the shell is appending to.
+        return closed_after(os.fdopen(os.dup(int(found[1] or 2)), "wb"))
+    path = Path(name)
+    if name.endswith(os.sep):
+        raise OSError(errno.EISDIR, os.strerror(errno.EISDIR))
+    if path.exists() and not path.is_file():
+        return closed_after(path.open("wb"))
+    return whole_file(Path(os.path.realpath(path)))
+
+
+@contextmanager
+def standard_output() -> Iterator[BinaryIO]:
+    if sys.stdout is None:
+        raise OSError(errno.EBADF, "it is closed")
+    sys.stdout.flush()
+    yield sys.stdout.buffer
+
+
+@contextmanager
+def closed_after(stream: BinaryIO) -> Iterator[BinaryIO]:
+    """Close the stream, without letting a failure to do so hide an earlier one."""
+    try:
+        yield stream
+    except BaseException:
+        with suppress(OSError):
+            stream.close()
+        raise
+    stream.close()
+
+
+@contextmanager
+def whole_file(path: Path) -> Iterator[BinaryIO]:
+    """Write beside `path`, and take its place only if all goes well."""
+    if path.exists() and not os.access(path, os.W_OK):
+        raise OSError(errno.EACCES, os.strerror(errno.EACCES))
+    partial = path.with_name(f".{path.name[:40]}.{os.urandom(4).hex()}.partial")
+    try:
+        with closed_after(partial.open("xb")) as stream:
+            with suppress(OSError):  # There is no older file, or the file system has no modes.
+                shutil.copymode(path, partial)
+            yield stream
+        shutil.move(partial, path)  # Copies where it cannot rename, as onto a mounted file.
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def compressor(stream: BinaryIO, name: str) -> BinaryIO:
+    from xopen import xopen
+
+    compressed: BinaryIO = xopen(stream, "wb", threads=0, format=name.rpartition(".")[2])
+    return compressed
