@@ -2,7 +2,12 @@
 
 from typing import Literal, NamedTuple
 
+from seqsearch.errors import SeqsearchError
+
 SequenceType = Literal["protein", "dna"]
+
+MAX_LETTERS = 2_000_000_000  # Positions within a record fit a signed 32-bit integer.
+MAX_TITLE_BYTES = 100_000_000  # NCBI's nr joins the titles of all identical proteins in one line.
 
 
 class Record(NamedTuple):
@@ -17,7 +22,38 @@ class Record(NamedTuple):
         return first_word(self.title)
 
 
+class FormatError(SeqsearchError):
+    """A fault in the content of an input. Whoever knows the input's name puts it in front."""
+
+
 def first_word(title: str) -> str:
     """A record's id: its title up to the first white space."""
     words = title.split(None, 1)
     return words[0] if words else ""
+
+
+def decode_title(title: bytes) -> str:
+    """A title as text: UTF-8 if it can be, else Latin-1 as Windows writes it."""
+    try:
+        return title.decode().strip()
+    except UnicodeDecodeError:
+        pass
+    try:
+        return title.decode("cp1252").strip()
+    except UnicodeDecodeError:
+        return title.decode("latin-1").strip()
+
+
+def quote(text: str) -> str:
+    """Users' text made fit for a message: short, on one line, with no control characters."""
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def mention(title: str) -> str:
+    """How a message speaks of a record."""
+    return f"record {quote(first_word(title))}" if title.strip() else "an untitled record"
+
+
+def check_length(title: str, length: int) -> None:
+    if length > MAX_LETTERS:
+        raise FormatError(f"{mention(title)} has more than {MAX_LETTERS:,} letters; split it")

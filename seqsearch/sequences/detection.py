@@ -1,0 +1,81 @@
+"""Tell protein from DNA."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
+
+from seqsearch.errors import SeqsearchError
+from seqsearch.sequences.record import Record, SequenceType, mention
+
+_PROTEIN_ONLY = b"EFIJLOPQZ*efijlopqz"
+_MARK_PROTEIN_ONLY = bytes(letter in _PROTEIN_ONLY for letter in range(256))
+
+_SAMPLE_LETTERS = 100_000
+_SAMPLE_RECORDS = 1_000
+_PIECE = 1 << 20
+
+
+class RecordStream(chain[Record]):
+    """An iterator of records that knows whether asking for the next may mean a wait."""
+
+    may_wait = True
+
+
+def detect_type(records: Iterable[Record]) -> tuple[SequenceType | None, Iterator[Record]]:
+    """The type of the first records taken together (None if there are none), and all records.
+
+    A file is judged by a good sample, so that a first peptide of A, C, G, T and N does not
+    decide for it. A pipe is judged as soon as its letters leave no real doubt.
+    """
+    hurry = getattr(records, "may_wait", not isinstance(records, Sequence))
+    rest = iter(records)
+    seen: list[Record] = []
+    sample = bytearray()
+    for record in rest:
+        seen.append(record)
+        sample += record.letters[:_SAMPLE_LETTERS].upper()
+        enough = len(sample) >= _SAMPLE_LETTERS or len(seen) >= _SAMPLE_RECORDS
+        if enough or (hurry and _is_clear(sample)):
+            break
+    # An iterator lets go of the list once it is used up: a chromosome is not kept to the end.
+    return (_likelier_type(sample) if seen else None), chain(iter(seen), rest)
+
+
+def _count(sample: bytearray, letters: bytes) -> int:
+    return len(sample) - len(sample.translate(None, letters))
+
+
+def _likelier_type(sample: bytearray) -> SequenceType:
+    """A third of a protein's letters cannot be DNA, and a degenerate primer is mostly bases."""
+    known = len(sample) - sample.count(b"X")
+    if not known or _count(sample, _PROTEIN_ONLY) > 0.02 * known:
+        return "protein"
+    return "dna" if _count(sample, b"ACGTUN") >= 0.6 * known else "protein"
+
+
+def _is_clear(sample: bytearray) -> bool:
+    if _likelier_type(sample) == "protein":
+        return _count(sample, _PROTEIN_ONLY) >= 2
+    # Proteins have long runs of A, G, T or N, but not with much cysteine among them.
+    return len(sample) >= 50 and all(
+        _count(sample, base) >= 3 for base in (b"A", b"C", b"G", b"TU")
+    )
+
+
+def require_type(
+    records: Iterable[Record], type: SequenceType, source_name: str
+) -> Iterator[Record]:
+    """Pass the records on, but refuse one that cannot be of `type`. Any letter can be protein."""
+    return iter(records) if type == "protein" else _require_dna(records, source_name)
+
+
+def _require_dna(records: Iterable[Record], source_name: str) -> Iterator[Record]:
+    for record in records:
+        for start in range(0, len(record.letters), _PIECE):
+            piece = record.letters[start : start + _PIECE]
+            if (found := piece.translate(_MARK_PROTEIN_ONLY).find(1)) >= 0:
+                raise SeqsearchError(
+                    f"{source_name}: {mention(record.title)} is not DNA: letter "
+                    f"{start + found + 1:,} is {chr(piece[found])!r}; "
+                    "mend it, or search it as protein"
+                )
+        yield record
