@@ -1,0 +1,93 @@
+"""The shell commands of every program that is timed. They run in the data folder."""
+
+from typing import NamedTuple
+
+
+class Indexer(NamedTuple):
+    """Builds `{index}`, a path in the folder `store`, from `{database}`."""
+
+    store: str
+    command: str
+
+
+class Program(NamedTuple):
+    """`search` writes BLAST's 12 columns to `{out}`."""
+
+    search: str
+    indexer: Indexer | None = None
+
+
+MAKEBLASTDB = Indexer("blast", "makeblastdb -in {database} -dbtype {kind} -out {index}")
+DIAMOND_MAKEDB = Indexer("diamond", "diamond makedb --in {database} -d {index} -p {threads}")
+MMSEQS_INDEX = Indexer(
+    "mmseqs",
+    "mmseqs createdb {database} {index} -v 1"
+    " && mmseqs createindex {index} {scratch} -v 1 --threads {threads}",
+)
+
+
+def blast(call: str, table_format: int = 6) -> Program:
+    files = f"-query {{queries}} -db {{index}} -outfmt {table_format} -out {{out}}"
+    return Program(f"{call} {files} -evalue {{evalue}} -num_threads {{threads}}", MAKEBLASTDB)
+
+
+def fasta(call: str) -> Program:
+    return Program(call + " -q -T {threads} -m 8 -E {evalue} {queries} {database} > {out}")
+
+
+PEERS: dict[str, Program | Indexer] = {
+    "blastp": blast("blastp"),
+    "blastp-plain": blast("blastp -comp_based_stats 0"),
+    "blastp-fast": blast("blastp -task blastp-fast"),
+    "psiblast": blast("psiblast -num_iterations 3", table_format=7),  # Comments part the rounds.
+    "blastn": blast("blastn -task blastn"),
+    "megablast": blast("blastn -task megablast"),
+    "blastx": blast("blastx"),
+    "tblastn": blast("tblastn"),
+    "tblastx": blast("tblastx"),
+    "fasta36": fasta("fasta36"),
+    "ssearch36": fasta("ssearch36 -s BP62"),
+    "lastz": Program("lastz {database} {queries} --ambiguous=iupac --format=blastn- > {out}"),
+    "diamond": Program(
+        "diamond blastp -q {queries} -d {index} -o {out} -e {evalue} -p {threads}"
+        " --quiet --very-sensitive -k 500",
+        DIAMOND_MAKEDB,
+    ),
+    "mmseqs": Program(
+        "mmseqs easy-search {queries} {index} {out} {scratch} -e {evalue} --threads {threads}"
+        " -v 1 -s 7.5 --max-seqs 1000 --db-load-mode 2",
+        MMSEQS_INDEX,
+    ),
+    "makeblastdb": MAKEBLASTDB,
+    "diamond-makedb": DIAMOND_MAKEDB,
+    "mmseqs-createindex": MMSEQS_INDEX,
+}
+
+VERSION_COMMANDS = {
+    "BLAST+": "blastp -version",
+    "DIAMOND": "diamond version",
+    "MMseqs2": "mmseqs version",
+    "FASTA": "fasta36 -h | grep version:",
+    "LASTZ": "lastz --version",
+}
+
+
+class Variant(NamedTuple):
+    """One way to run seqsearch. `against` names its peer, where that is not the workload's."""
+
+    name: str
+    options: str = ""
+    against: str | None = None
+    index_options: str = ""
+    environment: str = ""
+
+    @property
+    def indexer(self) -> Indexer:
+        build = "{seqsearch} index {database} -o {index}.ssi --force --threads {threads}"
+        store = "seqsearch" + "".join(self.index_options.split())
+        return Indexer(store, f"{build} {self.index_options}")
+
+    @property
+    def program(self) -> Program:
+        search = "{seqsearch} query {index}.ssi {queries} -o {out} -e {evalue} --threads {threads}"
+        return Program(f"{self.environment} {search} {self.options}", self.indexer)
