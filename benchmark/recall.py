@@ -52,7 +52,7 @@ def recall(reference: list[Hit], found: list[Hit]) -> dict[str, float]:
         "pair_recall": [pair in best for pair in wanted],
         "alignment_recall": recalled_alignments(alignments, found),
         "same_bits": [a.bits == b.bits for a, b in both],
-        "close_bits": [abs(b.bits - a.bits) <= 0.02 * a.bits for a, b in both],
+        "close_bits": [abs(b.bits / a.bits - 1) <= 0.02 for a, b in both],
         "same_evalue": [a.evalue == b.evalue for a, b in both if a.bits == b.bits],
     }
     figures = {name: fmean(outcomes) for name, outcomes in shares.items() if outcomes}

@@ -38,7 +38,7 @@ def test_agreement_of_scores_and_evalues(hit):
         hit("q", "a", bits=30),
         hit("q", "a"),
         hit("q", "b", evalue=1e-19),
-        hit("q", "c", evalue=1e-22, bits=102),
+        hit("q", "c", evalue=1e-22, bits=101.9),
         hit("q", "d", evalue=1e-17, bits=97),
     ]
     figures = recall(reference, found)
