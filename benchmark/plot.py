@@ -51,14 +51,15 @@ def draw_panel(axes: Axes, workload: str, points: list[Point]) -> None:
         if places:
             xs, ys = zip(*places, strict=True)
             axes.scatter(xs, ys, color=colour, marker=marker, label=name, zorder=2)
-    axes.set(title=workload, xlabel="seconds (left is faster)", ylabel=PANELS[workload][1])
+    axes.set_title(workload, loc="left")
+    axes.set(xlabel="seconds (left is faster)", ylabel=PANELS[workload][1])
     axes.set_xscale("log")
     axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     axes.xaxis.set_major_formatter("{x:g}")
     axes.xaxis.set_minor_formatter(NullFormatter())
     axes.margins(x=0.18, y=0.1)
     axes.grid(color="#e6e6e6")
-    axes.legend(loc="lower right")
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, borderaxespad=0)
 
 
 def draw(report: Report, path: Path) -> None:

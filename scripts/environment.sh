@@ -12,7 +12,8 @@ fail() {
 find_python() {
     least=$(sed -n 's/^requires-python = ">=\(.*\)"/\1/p' "$checkout/pyproject.toml")
     new_enough="import sys; sys.exit(sys.version_info < ($(echo "$least" | tr . ,)))"
-    for python in ${PYTHON:+"$PYTHON"} ${PYTHON:-python3 python python3.13 python3.12 python3.11}; do
+    for name in python3 python python3.13 python3.12 python3.11; do
+        python=${PYTHON:-$name}
         if "$python" -c "$new_enough" 2>/dev/null; then
             return
         fi
@@ -28,7 +29,7 @@ make_venv() {
 }
 
 prepare() {
-    # pip's own script names the interpreter by its full path, so this also notices a moved checkout.
+    # pip names its interpreter by the full path, so this also notices a moved checkout.
     "$venv/bin/pip" --version >/dev/null 2>&1 || make_venv
     installed=$venv/installed${1:+-$1}.toml
     if ! cmp -s "$checkout/pyproject.toml" "$installed"; then
