@@ -6,7 +6,6 @@ from operator import attrgetter
 from typing import Any, NamedTuple
 
 from seqsearch.errors import OptionError
-from seqsearch.report.spelling import btop
 from seqsearch.report.text import one_line, show_bits, show_evalue, whole_percent
 from seqsearch.search.results import Alignment, Hit, Result
 
@@ -15,11 +14,11 @@ Values = Callable[[Result, list[Alignment]], Iterable[Any]]
 
 
 class Column(NamedTuple):
-    """`label` is BLAST+'s long name. `show` writes a value, where `str` would not do."""
+    """`label` is BLAST+'s long name. `show` writes a value: a %-pattern, or a function."""
 
     label: str
     values: Values
-    show: Callable[[Any], str] | None = None
+    show: str | Callable[[Any], str] = "%s"
 
 
 def of_query(value: Callable[[Result], Any]) -> Values:
@@ -89,6 +88,12 @@ def frames(alignment: Alignment) -> tuple[int, int]:
     return pair if any(pair) else (1, 1)
 
 
+def trace_back(result: Result, alignment: Alignment) -> str:
+    from seqsearch.report.spelling import btop  # It loads numpy, which `--help` must not.
+
+    return btop(alignment._spell(), result._search)
+
+
 def show_optional(value: object) -> str:
     return "N/A" if value is None else str(value)
 
@@ -101,7 +106,7 @@ NO_GI = of_query(lambda _: 0)
 COLUMNS = {
     "qseqid": Column("query id", QUERY_ID),
     "sseqid": Column("subject id", SUBJECT_ID),
-    "pident": Column("% identity", attribute("percent_identity"), "%.3f".__mod__),
+    "pident": Column("% identity", attribute("percent_identity"), "%.3f"),
     "length": Column("alignment length", attribute("length")),
     "mismatch": Column("mismatches", attribute("mismatches")),
     "gapopen": Column("gap opens", attribute("gap_opens")),
@@ -112,12 +117,10 @@ COLUMNS = {
     "evalue": Column("evalue", attribute("evalue"), show_evalue),
     "bitscore": Column("bit score", attribute("bit_score"), show_bits),
     "score": Column("score", attribute("score")),
-    "pvalue": Column("pvalue", attribute("pvalue"), "%.3g".__mod__),
+    "pvalue": Column("pvalue", attribute("pvalue"), "%.3g"),
     "nident": Column("identical", attribute("identities")),
     "positive": Column("positives", attribute("positives")),
-    "ppos": Column(
-        "% positives", of_alignment(lambda a: 100 * a.positives / a.length), "%.2f".__mod__
-    ),
+    "ppos": Column("% positives", of_alignment(lambda a: 100 * a.positives / a.length), "%.2f"),
     "gaps": Column("gaps", attribute("gaps")),
     "qlen": Column("query length", of_query(attrgetter("query_length"))),
     "slen": Column("subject length", of_hit(attrgetter("subject_length"))),
@@ -132,7 +135,7 @@ COLUMNS = {
     "sstrand": Column("subject strand", of_query_and_alignment(subject_strand), show_optional),
     "qseq": Column("query seq", attribute("aligned_query")),
     "sseq": Column("subject seq", attribute("aligned_subject")),
-    "btop": Column("BTOP", of_alignment(lambda a: btop(a._spell()))),
+    "btop": Column("BTOP", of_query_and_alignment(trace_back)),
     "cigar": Column("CIGAR", attribute("cigar")),
     "stitle": Column("subject title", SUBJECT_TITLE, one_line),
     # Ids are never taken apart, so these are what BLAST+ prints without -parse_seqids.

@@ -14,7 +14,14 @@ from seqsearch.search.results import DatabaseSummary, Result
 # Each format, and the options that it takes.
 FORMATS = {
     "tsv": ("columns", "header"),
+    "commented": ("columns",),
+    "pairwise": (),
+    "xml": (),
+    "jsonl": (),
+    "sam": (),
+    "paf": (),
     "fasta": (),
+    "html": (),
 }
 
 

@@ -11,6 +11,9 @@ from seqsearch.version import __version__
 # The BLAST+ release whose reports these follow. Parsers choose their rules by this number.
 BLAST_VERSION = "2.12.0+"
 PRODUCER = f"seqsearch {__version__}"
+REFERENCE = (
+    f"{PRODUCER}, using the methods of Altschul et al. (1997), Nucleic Acids Res. 25:3389-3402."
+)
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,8 @@ class Layout:
     alignments: int | None = None  # For how many subjects it shows the alignments.
     line_length: int = 60
     colour: bool = False
+    signed: bool = True  # Whether `commented` adds seqsearch's name to BLAST's version line.
+    ordinal_ids: bool = False  # Whether `xml` numbers subjects, as BLAST+ does for plain ids.
     program: str | None = None  # The program to name when there is no query to tell it.
 
     def program_of(self, search: SearchSummary | None) -> str:
@@ -36,8 +41,8 @@ class Layout:
         return f"{self.program_of(search).upper()} {BLAST_VERSION}"
 
 
-def peek_search(results: Iterable[Result]) -> tuple[SearchSummary | None, Iterator[Result]]:
-    """How the first query was searched, which a report's head needs, and all the results."""
+def peek(results: Iterable[Result]) -> tuple[Result | None, Iterator[Result]]:
+    """The first result, which tells a report's head what the search is, and all the results."""
     rest = iter(results)
     first = next(rest, None)
-    return (None, rest) if first is None else (first._search, chain([first], rest))
+    return first, rest if first is None else chain([first], rest)

@@ -1,34 +1,71 @@
 """What is read off an alignment's letters: its match line and its edit strings."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+from numpy.typing import NDArray
 
 from seqsearch.search.results import AlignedText, SearchSummary
+
+PairScores = Mapping[tuple[str, str], int]
+BASE_MARKS = bytes.maketrans(b"\0\1", b" |")
+
+
+def comparable(text: AlignedText, search: SearchSummary) -> tuple[str, str]:
+    """The two rows, in which like letters are equal: among bases, U is T."""
+    if search.program == "blastn":
+        return text.query.replace("U", "T"), text.subject.replace("U", "T")
+    return text.query, text.subject
+
+
+class MatchMarks:
+    """The mark between each two residues, kept for the scores that were last asked about."""
+
+    latest: tuple[PairScores, NDArray[np.uint8]] | None = None
+
+    @classmethod
+    def table(cls, scores: PairScores) -> NDArray[np.uint8]:
+        latest = cls.latest
+        if latest is None or latest[0] is not scores:
+            marks = np.full((128, 128), ord(" "), np.uint8)
+            for (query, subject), score in scores.items():
+                if score > 0:
+                    marks[ord(query), ord(subject)] = ord("+")
+            np.fill_diagonal(marks, np.arange(128))
+            cls.latest = latest = scores, marks
+        return latest[1]
+
+
+def codes(letters: str) -> NDArray[np.uint8]:
+    return np.frombuffer(letters.encode(), np.uint8)
 
 
 def match_line(text: AlignedText, search: SearchSummary) -> str:
     """The line between the two: `|` for like bases, the letter or `+` for like residues."""
-    pairs = zip(text.query, text.subject, strict=True)
+    query, subject = map(codes, comparable(text, search))
     if search.program == "blastn":
-        return "".join(["|" if query == subject else " " for query, subject in pairs])
-    score = search.pair_scores.get
-    return "".join(
-        [pair[0] if pair[0] == pair[1] else "+" if score(pair, 0) > 0 else " " for pair in pairs]
-    )
+        return bytes(query == subject).translate(BASE_MARKS).decode()
+    return MatchMarks.table(search.pair_scores)[query, subject].tobytes().decode()
 
 
-def differences(text: AlignedText) -> Iterator[tuple[int, str, str]]:
+def differences(query: str, subject: str) -> Iterator[tuple[int, str, str]]:
     """For each unlike column, the number of like ones before it and its two letters.
 
     The last item has the closing run of like columns, and no letters.
     """
     run_start = 0
-    for column, (query, subject) in enumerate(zip(text.query, text.subject, strict=True)):
-        if query != subject:
-            yield column - run_start, query, subject
-            run_start = column + 1
-    yield len(text.query) - run_start, "", ""
+    for column in (codes(query) != codes(subject)).nonzero()[0].tolist():
+        yield column - run_start, query[column], subject[column]
+        run_start = column + 1
+    yield len(query) - run_start, "", ""
 
 
-def btop(text: AlignedText) -> str:
+def btop(text: AlignedText, search: SearchSummary) -> str:
     """BLAST's trace-back operations, such as `7AG2-T40`."""
-    return "".join(f"{run or ''}{query}{subject}" for run, query, subject in differences(text))
+    steps = differences(*comparable(text, search))
+    return "".join(f"{run or ''}{query}{subject}" for run, query, subject in steps)
+
+
+def reversed_cigar(cigar: str) -> str:
+    return "".join(reversed(re.findall(r"\d+\D", cigar)))

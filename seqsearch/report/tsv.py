@@ -16,14 +16,15 @@ def render(results: Iterable[Result], layout: Layout) -> Iterator[str]:
 def row_writer(layout: Layout) -> Callable[[Result], str]:
     """A function that gives all the rows of one query."""
     columns = [COLUMNS[name] for name in layout.columns]
-    template = layout.delimiter.replace("%", "%%").join(["%s"] * len(columns)) + "\n"
+    patterns = [show if isinstance(show, str) else "%s" for _, _, show in columns]
+    template = layout.delimiter.replace("%", "%%").join(patterns) + "\n"
 
     def write_rows(result: Result) -> str:
         if not result.hits:
             return ""
         alignments = all_alignments(result)
         cells = [
-            map(show, values(result, alignments)) if show else values(result, alignments)
+            map(show, values(result, alignments)) if callable(show) else values(result, alignments)
             for _, values, show in columns
         ]
         return "".join(map(template.__mod__, zip(*cells, strict=True)))

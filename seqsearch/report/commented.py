@@ -1,0 +1,27 @@
+"""A table with comment lines above each query's rows: BLAST's format 7."""
+
+from collections.abc import Iterable, Iterator
+
+from seqsearch.report.columns import COLUMNS
+from seqsearch.report.layout import PRODUCER, Layout
+from seqsearch.report.text import one_line
+from seqsearch.report.tsv import row_writer
+from seqsearch.search.results import Result
+
+
+def render(results: Iterable[Result], layout: Layout) -> Iterator[str]:
+    write_rows = row_writer(layout)
+    signature = f" ({PRODUCER})" if layout.signed else ""
+    fields = f"# Fields: {', '.join(COLUMNS[name].label for name in layout.columns)}\n"
+    queries = 0
+    for result in results:
+        queries += 1
+        yield (
+            f"# {layout.version_line(result._search)}{signature}\n"
+            f"# Query: {one_line(result.query_title)}\n"
+            f"# Database: {one_line(layout.database.path)}\n"
+            f"{fields if result.hits else ''}"
+            f"# {sum(len(hit.alignments) for hit in result.hits)} hits found\n"
+            f"{write_rows(result)}"
+        )
+    yield f"# BLAST processed {queries} queries\n"

@@ -1,0 +1,36 @@
+"""PAF, minimap2's table: positions count from 0, ends excluded, on the plus strands."""
+
+from collections.abc import Iterable, Iterator
+
+from seqsearch.errors import OptionError
+from seqsearch.report.layout import Layout
+from seqsearch.report.spelling import reversed_cigar
+from seqsearch.search.results import Alignment, Hit, Result
+
+NO_MAPPING_QUALITY = 255
+
+
+def render(results: Iterable[Result], layout: Layout) -> Iterator[str]:
+    for result in results:
+        if (program := result._search.program) not in ("blastn", "blastp"):
+            raise OptionError(
+                f"--format paf cannot hold a translated search, and this is {program}; try tsv"
+            )
+        yield "".join(
+            row(result, hit, alignment) for hit in result.hits for alignment in hit.alignments
+        )
+
+
+def row(result: Result, hit: Hit, alignment: Alignment) -> str:
+    minus = alignment.subject_frame < 0
+    first, last = sorted((alignment.subject_start, alignment.subject_end))
+    is_best = alignment is result.hits[0].alignments[0]
+    return (
+        f"{result.query_id}\t{result.query_length}\t{alignment.query_start - 1}\t"
+        f"{alignment.query_end}\t{'-' if minus else '+'}\t"
+        f"{hit.subject_id}\t{hit.subject_length}\t{first - 1}\t{last}\t"
+        f"{alignment.identities}\t{alignment.length}\t{NO_MAPPING_QUALITY}\t"
+        f"tp:A:{'P' if is_best else 'S'}\tNM:i:{alignment.length - alignment.identities}\t"
+        f"AS:i:{alignment.score}\tev:f:{alignment.evalue:.3g}\tbs:f:{alignment.bit_score:.1f}\t"
+        f"cg:Z:{reversed_cigar(alignment.cigar) if minus else alignment.cigar}\n"
+    )

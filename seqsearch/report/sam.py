@@ -1,0 +1,138 @@
+"""SAM 1.6, with the queries as reads and the database as the reference."""
+
+import re
+import warnings
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+from seqsearch.errors import OptionError, SeqsearchWarning
+from seqsearch.report.layout import Layout, peek
+from seqsearch.report.spelling import differences, reversed_cigar
+from seqsearch.search.results import Alignment, Result
+from seqsearch.version import __version__
+
+UNMAPPED, REVERSED, SECONDARY = 4, 16, 256
+NO_MAPPING_QUALITY = 255
+LONGEST_READ_NAME = 254
+NOT_IN_READ_NAME = re.compile("[^!-?A-~]")
+NOT_IN_REFERENCE_NAME = re.compile("^[*=]|[^!-~]")
+HEADER_LINES_AT_ONCE = 10_000
+
+COMPLEMENT = str.maketrans("ACGTRYKMBDHV", "TGCAYRMKVHDB")
+NOT_A_BASE = re.compile("[^ACGTRYKMSWBDHVN-]")
+AMBIGUOUS = re.compile("[^ACGT-]")
+
+
+class Names:
+    """Ids as SAM can hold them. The first that has to change gets a warning."""
+
+    def __init__(self) -> None:
+        self.warned = False
+        self.renamed_subjects: dict[int, str] = {}
+
+    def read(self, given: str) -> str:
+        return self.report(given, NOT_IN_READ_NAME.sub("_", given)[:LONGEST_READ_NAME] or "*")
+
+    def references(self, subjects: Iterable[tuple[str, int]]) -> Iterator[tuple[str, int]]:
+        taken: set[str] = set()
+        for number, (given, length) in enumerate(subjects):
+            name = NOT_IN_REFERENCE_NAME.sub("_", given)
+            while not name or name in taken:
+                name += f"_{number + 1}"
+            if name != given:
+                self.renamed_subjects[number] = self.report(given, name)
+            taken.add(name)
+            yield name, length
+
+    def report(self, given: str, name: str) -> str:
+        if name != given and not self.warned:
+            self.warned = True
+            message = (
+                f"SAM needs short, plain, distinct names: {given!r} is written as {name!r},"
+                " and other such ids likewise"
+            )
+            warnings.warn(message, SeqsearchWarning, stacklevel=1)
+        return name
+
+
+def render(results: Iterable[Result], layout: Layout) -> Iterator[str]:
+    if layout.database.type != "dna":
+        raise refusal("the database is protein")
+    first, results = peek(results)
+    if first and first._search.program != "blastn":
+        raise refusal(f"this search is {first._search.program}")
+    names = Names()
+    yield "@HD\tVN:1.6\tSO:unsorted\tGO:query\n"
+    references = names.references(layout.database.ids_and_lengths())
+    while some := list(islice(references, HEADER_LINES_AT_ONCE)):
+        yield "".join(f"@SQ\tSN:{name}\tLN:{length}\n" for name, length in some)
+    yield f"@PG\tID:seqsearch\tPN:seqsearch\tVN:{__version__}\n"
+    for result in results:
+        yield "".join(records(result, names))
+
+
+def refusal(reason: str) -> OptionError:
+    return OptionError(f"--format sam holds only DNA against DNA, and {reason}; try tsv")
+
+
+def records(result: Result, names: Names) -> Iterator[str]:
+    """The best alignment is primary, and has the whole read. The others have their part of it."""
+    name = names.read(result.query_id)
+    bases = as_bases(result.query_sequence)
+    qualities = (result._query.qualities or b"").decode()
+    if not result.hits:
+        yield f"{name}\t{UNMAPPED}\t*\t0\t0\t*\t*\t0\t0\t{bases}\t{qualities or '*'}\n"
+    for hit in result.hits:
+        reference = names.renamed_subjects.get(hit._number, hit.subject_id)
+        for alignment in hit.alignments:
+            is_primary = alignment is result.hits[0].alignments[0]
+            yield record(name, bases, qualities, reference, alignment, is_primary)
+
+
+def record(
+    name: str, bases: str, qualities: str, reference: str, alignment: Alignment, is_primary: bool
+) -> str:
+    query, subject, cigar = alignment._spell()
+    query, subject = as_bases(query), as_bases(subject)
+    start, end = alignment.query_start - 1, alignment.query_end
+    flag, clip = (0, "S") if is_primary else (SECONDARY, "H")
+    before, after = (f"{count}{clip}" if count else "" for count in (start, len(bases) - end))
+    cigar = before + cigar + after
+    if not is_primary:
+        bases, qualities = bases[start:end], qualities[start:end]
+    if alignment.subject_frame < 0:  # SAM turns the read round, where BLAST turns the subject.
+        flag |= REVERSED
+        bases, query, subject = map(reverse_complement, (bases, query, subject))
+        cigar, qualities = reversed_cigar(cigar), qualities[::-1]
+    position = min(alignment.subject_start, alignment.subject_end)
+    return (
+        f"{name}\t{flag}\t{reference}\t{position}\t{NO_MAPPING_QUALITY}\t{cigar}\t*\t0\t0\t"
+        f"{bases}\t{qualities or '*'}\tAS:i:{alignment.score}\t{edit_tags(query, subject)}\t"
+        f"EV:f:{alignment.evalue:.3g}\tBS:f:{alignment.bit_score:.1f}\n"
+    )
+
+
+def edit_tags(read: str, reference: str) -> str:
+    """NM and MD. For both, an ambiguous base is unlike every base, even itself."""
+    edits, pieces, like, previous = 0, [], 0, ""
+    for run, read_base, reference_base in differences(AMBIGUOUS.sub("?", read), reference):
+        like += run
+        edits += bool(reference_base)
+        if read_base == "-":
+            continues = previous == "-" and not run
+            pieces.append(reference_base if continues else f"{like}^{reference_base}")
+            like = 0
+        elif reference_base != "-":  # MD leaves out insertions.
+            pieces.append(f"{like}{reference_base}")
+            like = 0
+        previous = read_base
+    return f"NM:i:{edits}\tMD:Z:{''.join(pieces)}"
+
+
+def as_bases(letters: str) -> str:
+    """Only what BAM can store."""
+    return NOT_A_BASE.sub("N", letters.upper().replace("U", "T"))
+
+
+def reverse_complement(bases: str) -> str:
+    return bases.translate(COMPLEMENT)[::-1]

@@ -1,0 +1,213 @@
+<?xml version="1.0"?>
+<!DOCTYPE BlastOutput PUBLIC "-//NCBI//NCBI BlastOutput/EN" "http://www.ncbi.nlm.nih.gov/dtd/NCBI_BlastOutput.dtd">
+<BlastOutput>
+  <BlastOutput_program>blastn</BlastOutput_program>
+  <BlastOutput_version>BLASTN 2.12.0+</BlastOutput_version>
+  <BlastOutput_reference>Stephen F. Altschul, Thomas L. Madden, Alejandro A. Sch&amp;auml;ffer, Jinghui Zhang, Zheng Zhang, Webb Miller, and David J. Lipman (1997), &quot;Gapped BLAST and PSI-BLAST: a new generation of protein database search programs&quot;, Nucleic Acids Res. 25:3389-3402.</BlastOutput_reference>
+  <BlastOutput_db>subjects</BlastOutput_db>
+  <BlastOutput_query-ID>Query_1</BlastOutput_query-ID>
+  <BlastOutput_query-def>q1 a query with a long title, which runs on past the end of one line of the report-page and then &lt;some&gt; more &amp; &quot;more&quot; words OS=Homo sapiens OX=9606</BlastOutput_query-def>
+  <BlastOutput_query-len>333</BlastOutput_query-len>
+  <BlastOutput_param>
+    <Parameters>
+      <Parameters_expect>1e-05</Parameters_expect>
+      <Parameters_sc-match>2</Parameters_sc-match>
+      <Parameters_sc-mismatch>-3</Parameters_sc-mismatch>
+      <Parameters_gap-open>5</Parameters_gap-open>
+      <Parameters_gap-extend>2</Parameters_gap-extend>
+      <Parameters_filter>L;m;</Parameters_filter>
+    </Parameters>
+  </BlastOutput_param>
+<BlastOutput_iterations>
+<Iteration>
+  <Iteration_iter-num>1</Iteration_iter-num>
+  <Iteration_query-ID>Query_1</Iteration_query-ID>
+  <Iteration_query-def>q1 a query with a long title, which runs on past the end of one line of the report-page and then &lt;some&gt; more &amp; &quot;more&quot; words OS=Homo sapiens OX=9606</Iteration_query-def>
+  <Iteration_query-len>333</Iteration_query-len>
+<Iteration_hits>
+<Hit>
+  <Hit_num>1</Hit_num>
+  <Hit_id>gnl|BL_ORD_ID|0</Hit_id>
+  <Hit_def>sp|P1|ONE a subject with a long title, which runs on past the end of one line of the report-page and then &lt;some&gt; more &amp; &quot;more&quot; words OS=Homo sapiens OX=9606</Hit_def>
+  <Hit_accession>0</Hit_accession>
+  <Hit_len>418</Hit_len>
+  <Hit_hsps>
+    <Hsp>
+      <Hsp_num>1</Hsp_num>
+      <Hsp_bit-score>430.488</Hsp_bit-score>
+      <Hsp_score>476</Hsp_score>
+      <Hsp_evalue>2.7455e-124</Hsp_evalue>
+      <Hsp_query-from>3</Hsp_query-from>
+      <Hsp_query-to>332</Hsp_query-to>
+      <Hsp_hit-from>62</Hsp_hit-from>
+      <Hsp_hit-to>388</Hsp_hit-to>
+      <Hsp_query-frame>1</Hsp_query-frame>
+      <Hsp_hit-frame>1</Hsp_hit-frame>
+      <Hsp_identity>298</Hsp_identity>
+      <Hsp_positive>298</Hsp_positive>
+      <Hsp_gaps>17</Hsp_gaps>
+      <Hsp_align-len>337</Hsp_align-len>
+      <Hsp_qseq>TACAAAAACACAGCAAGAATATGCGGAGAA-AACAGCATACCAGTAGAATGGATAGCACACCAAAAAGGACCAGGAGACTTCTACTACAGATTCTTCGCAGCACACCACGGAGGACTAATG------CACGTACACGGACACCCACTAGCAAACCAAGGATTCAAAGACATGCTATACTGGGCATACATGGACCTAAACCTAAGCATGGGAAGCAGCGGATGCAAAGCAAACCCAGCAGTACAAAACCCATGGGCAAGATGCGGATACCACGAAATAAGAAACACAAACACAAAAAGAGAATGGAACCTATGCCAAGACCACATGACATACAACTTC</Hsp_qseq>
+      <Hsp_hseq>TACAAAAACACATGCAGAATATGCGGAGAACAACAA-ATACAAGTAGAATGGATAGCACACCAAAAAGGACCAGGACCATTCTACTACAGATTCTTCGCAGCACACCACAACGGACTAATGGGATGGCACGTACACGGACACCCACTAGCAAACCAAGTATTCAAAGACATGCTATACTGGGCATACATGGACCTAAACCTAAGCATGGGAGGAAGCGGATGCAAACAAAACCCAGCAGTACAAAAC---------AGATGCGGAGGACACGAAATAAGAAACACAAACACAAAAAGAGGATGGAACCTATGCCAACACCACATGCCATACAACTTC</Hsp_hseq>
+      <Hsp_midline>||||||||||||   ||||||||||||||| ||||  |||| ||||||||||||||||||||||||||||||||||   ||||||||||||||||||||||||||||||   |||||||||      ||||||||||||||||||||||||||||||| |||||||||||||||||||||||||||||||||||||||||||||||||||| | ||||||||||||  |||||||||||||||||||         |||||||||   ||||||||||||||||||||||||||||||| |||||||||||||||| |||||||| |||||||||||</Hsp_midline>
+    </Hsp>
+  </Hit_hsps>
+</Hit>
+<Hit>
+  <Hit_num>2</Hit_num>
+  <Hit_id>gnl|BL_ORD_ID|1</Hit_id>
+  <Hit_def>two</Hit_def>
+  <Hit_accession>1</Hit_accession>
+  <Hit_len>2957</Hit_len>
+  <Hit_hsps>
+    <Hsp>
+      <Hsp_num>1</Hsp_num>
+      <Hsp_bit-score>193.345</Hsp_bit-score>
+      <Hsp_score>213</Hsp_score>
+      <Hsp_evalue>1.25087e-52</Hsp_evalue>
+      <Hsp_query-from>179</Hsp_query-from>
+      <Hsp_query-to>332</Hsp_query-to>
+      <Hsp_hit-from>154</Hsp_hit-from>
+      <Hsp_hit-to>1</Hsp_hit-to>
+      <Hsp_query-frame>1</Hsp_query-frame>
+      <Hsp_hit-frame>-1</Hsp_hit-frame>
+      <Hsp_identity>135</Hsp_identity>
+      <Hsp_positive>135</Hsp_positive>
+      <Hsp_gaps>0</Hsp_gaps>
+      <Hsp_align-len>154</Hsp_align-len>
+      <Hsp_qseq>ATACATGGACCTAAACCTAAGCATGGGAAGCAGCGGATGCAAAGCAAACCCAGCAGTACAAAACCCATGGGCAAGATGCGGATACCACGAAATAAGAAACACAAACACAAAAAGAGAATGGAACCTATGCCAAGACCACATGACATACAACTTC</Hsp_qseq>
+      <Hsp_hseq>ATTCATGGCACTAAACCTAGACATGGGAAGCAGCGGATGCAAAGCAAACAAAGCAGTACAAAACCCATGGGCAAGATGCAACTACTGCGAAATAAGAAACCAAAACACAAAAAGAGAATGGAACTGGGACCAAGACCACATGACATACAACTTC</Hsp_hseq>
+      <Hsp_midline>|| |||||  |||||||||  ||||||||||||||||||||||||||||  ||||||||||||||||||||||||||||   |||  |||||||||||||  ||||||||||||||||||||||     |||||||||||||||||||||||||</Hsp_midline>
+    </Hsp>
+    <Hsp>
+      <Hsp_num>2</Hsp_num>
+      <Hsp_bit-score>156.376</Hsp_bit-score>
+      <Hsp_score>172</Hsp_score>
+      <Hsp_evalue>9.00686e-42</Hsp_evalue>
+      <Hsp_query-from>3</Hsp_query-from>
+      <Hsp_query-to>108</Hsp_query-to>
+      <Hsp_hit-from>2955</Hsp_hit-from>
+      <Hsp_hit-to>2850</Hsp_hit-to>
+      <Hsp_query-frame>1</Hsp_query-frame>
+      <Hsp_hit-frame>-1</Hsp_hit-frame>
+      <Hsp_identity>98</Hsp_identity>
+      <Hsp_positive>98</Hsp_positive>
+      <Hsp_gaps>0</Hsp_gaps>
+      <Hsp_align-len>106</Hsp_align-len>
+      <Hsp_qseq>TACAAAAACACAGCAAGAATATGCGGAGAAAACAGCATACCAGTAGAATGGATAGCACACCAAAAAGGACCAGGAGACTTCTACTACAGATTCTTCGCAGCACACC</Hsp_qseq>
+      <Hsp_hseq>TACAAAAACACAGCAAGAATATGCTACGAAAACTTCATACCAGTAGAATGGATAGCACACCAAAAAGGACCAGGAGACTTCTACTACTACTTCTTCGCAGCACACC</Hsp_hseq>
+      <Hsp_midline>||||||||||||||||||||||||   ||||||  ||||||||||||||||||||||||||||||||||||||||||||||||||||   ||||||||||||||||</Hsp_midline>
+    </Hsp>
+  </Hit_hsps>
+</Hit>
+</Iteration_hits>
+  <Iteration_stat>
+    <Statistics>
+      <Statistics_db-num>2</Statistics_db-num>
+      <Statistics_db-len>3375</Statistics_db-len>
+      <Statistics_hsp-len>14</Statistics_hsp-len>
+      <Statistics_eff-space>1067693</Statistics_eff-space>
+      <Statistics_kappa>0.41</Statistics_kappa>
+      <Statistics_lambda>0.625</Statistics_lambda>
+      <Statistics_entropy>0.78</Statistics_entropy>
+    </Statistics>
+  </Iteration_stat>
+</Iteration>
+<Iteration>
+  <Iteration_iter-num>2</Iteration_iter-num>
+  <Iteration_query-ID>Query_2</Iteration_query-ID>
+  <Iteration_query-def>lonely</Iteration_query-def>
+  <Iteration_query-len>60</Iteration_query-len>
+<Iteration_hits>
+</Iteration_hits>
+  <Iteration_stat>
+    <Statistics>
+      <Statistics_db-num>2</Statistics_db-num>
+      <Statistics_db-len>3375</Statistics_db-len>
+      <Statistics_hsp-len>12</Statistics_hsp-len>
+      <Statistics_eff-space>160848</Statistics_eff-space>
+      <Statistics_kappa>0.41</Statistics_kappa>
+      <Statistics_lambda>0.625</Statistics_lambda>
+      <Statistics_entropy>0.78</Statistics_entropy>
+    </Statistics>
+  </Iteration_stat>
+  <Iteration_message>No hits found</Iteration_message>
+</Iteration>
+<Iteration>
+  <Iteration_iter-num>3</Iteration_iter-num>
+  <Iteration_query-ID>Query_3</Iteration_query-ID>
+  <Iteration_query-def>q2</Iteration_query-def>
+  <Iteration_query-len>151</Iteration_query-len>
+<Iteration_hits>
+<Hit>
+  <Hit_num>1</Hit_num>
+  <Hit_id>gnl|BL_ORD_ID|0</Hit_id>
+  <Hit_def>sp|P1|ONE a subject with a long title, which runs on past the end of one line of the report-page and then &lt;some&gt; more &amp; &quot;more&quot; words OS=Homo sapiens OX=9606</Hit_def>
+  <Hit_accession>0</Hit_accession>
+  <Hit_len>418</Hit_len>
+  <Hit_hsps>
+    <Hsp>
+      <Hsp_num>1</Hsp_num>
+      <Hsp_bit-score>192.443</Hsp_bit-score>
+      <Hsp_score>212</Hsp_score>
+      <Hsp_evalue>5.41451e-53</Hsp_evalue>
+      <Hsp_query-from>1</Hsp_query-from>
+      <Hsp_query-to>150</Hsp_query-to>
+      <Hsp_hit-from>217</Hsp_hit-from>
+      <Hsp_hit-to>62</Hsp_hit-to>
+      <Hsp_query-frame>1</Hsp_query-frame>
+      <Hsp_hit-frame>-1</Hsp_hit-frame>
+      <Hsp_identity>138</Hsp_identity>
+      <Hsp_positive>138</Hsp_positive>
+      <Hsp_gaps>8</Hsp_gaps>
+      <Hsp_align-len>157</Hsp_align-len>
+      <Hsp_qseq>TTGGTTTGCTAGTGGGTGTCCGTGTACGTGC------ATTAGTCCTCCGTGGTGTGCTGCGAAGAATCTGTAGTAGAAGTCTCCTGGTCCTTTTTGGTGTGCTATCCATTCTACTGGTATGCTGTT-TTCTCCGCATATTCTTGCTGTGTTTTTGTA</Hsp_qseq>
+      <Hsp_hseq>TTGGTTTGCTAGTGGGTGTCCGTGTACGTGCCATCCCATTAGTCCGTTGTGGTGTGCTGCGAAGAATCTGTAGTAGAATGGTCCTGGTCCTTTTTGGTGTGCTATCCATTCTACTTGTATT-TGTTGTTCTCCGCATATTCTGCATGTGTTTTTGTA</Hsp_hseq>
+      <Hsp_midline>|||||||||||||||||||||||||||||||      ||||||||   ||||||||||||||||||||||||||||||   |||||||||||||||||||||||||||||||||| ||||  |||| |||||||||||||||   ||||||||||||</Hsp_midline>
+    </Hsp>
+  </Hit_hsps>
+</Hit>
+<Hit>
+  <Hit_num>2</Hit_num>
+  <Hit_id>gnl|BL_ORD_ID|1</Hit_id>
+  <Hit_def>two</Hit_def>
+  <Hit_accession>1</Hit_accession>
+  <Hit_len>2957</Hit_len>
+  <Hit_hsps>
+    <Hsp>
+      <Hsp_num>1</Hsp_num>
+      <Hsp_bit-score>156.376</Hsp_bit-score>
+      <Hsp_score>172</Hsp_score>
+      <Hsp_evalue>3.89871e-42</Hsp_evalue>
+      <Hsp_query-from>45</Hsp_query-from>
+      <Hsp_query-to>150</Hsp_query-to>
+      <Hsp_hit-from>2850</Hsp_hit-from>
+      <Hsp_hit-to>2955</Hsp_hit-to>
+      <Hsp_query-frame>1</Hsp_query-frame>
+      <Hsp_hit-frame>1</Hsp_hit-frame>
+      <Hsp_identity>98</Hsp_identity>
+      <Hsp_positive>98</Hsp_positive>
+      <Hsp_gaps>0</Hsp_gaps>
+      <Hsp_align-len>106</Hsp_align-len>
+      <Hsp_qseq>GGTGTGCTGCGAAGAATCTGTAGTAGAAGTCTCCTGGTCCTTTTTGGTGTGCTATCCATTCTACTGGTATGCTGTTTTCTCCGCATATTCTTGCTGTGTTTTTGTA</Hsp_qseq>
+      <Hsp_hseq>GGTGTGCTGCGAAGAAGTAGTAGTAGAAGTCTCCTGGTCCTTTTTGGTGTGCTATCCATTCTACTGGTATGAAGTTTTCGTAGCATATTCTTGCTGTGTTTTTGTA</Hsp_hseq>
+      <Hsp_midline>||||||||||||||||   ||||||||||||||||||||||||||||||||||||||||||||||||||||  ||||||   ||||||||||||||||||||||||</Hsp_midline>
+    </Hsp>
+  </Hit_hsps>
+</Hit>
+</Iteration_hits>
+  <Iteration_stat>
+    <Statistics>
+      <Statistics_db-num>2</Statistics_db-num>
+      <Statistics_db-len>3375</Statistics_db-len>
+      <Statistics_hsp-len>13</Statistics_hsp-len>
+      <Statistics_eff-space>462162</Statistics_eff-space>
+      <Statistics_kappa>0.41</Statistics_kappa>
+      <Statistics_lambda>0.625</Statistics_lambda>
+      <Statistics_entropy>0.78</Statistics_entropy>
+    </Statistics>
+  </Iteration_stat>
+</Iteration>
+</BlastOutput_iterations>
+</BlastOutput>
+
