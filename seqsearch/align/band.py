@@ -1,0 +1,117 @@
+"""Smith-Waterman scores within a band of diagonals, with one subject in each 8-bit lane."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from seqsearch.scoring.matrix import Gaps
+from seqsearch.scoring.profile import Profile, row_start
+from seqsearch.sequences.alphabet import CODES, SEPARATOR
+from seqsearch.sequences.packed import Packed, bounds
+from seqsearch.simd.compile import Array, inline, kernel, leaf
+from seqsearch.simd.cpu import LANES
+from seqsearch.simd.memory import aligned, copy, get, prefetch
+from seqsearch.simd.shuffles import TILE, look_up, transpose
+from seqsearch.simd.vector import Vector, load, maximum, splat, store
+
+ZERO = -128  # Scores are stored minus 128, so that saturation is the floor of local alignment.
+SATURATED = 255  # This score means "at least this".
+
+
+class Band(NamedTuple):
+    """Query positions `start` to `end`, where `start` faces `subject_start` on the first diagonal."""
+
+    start: int
+    end: int
+    subject: int
+    subject_start: int
+
+
+@inline
+def every(value: int) -> Vector:
+    return splat(np.int8(value), LANES)
+
+
+@inline
+def cell(
+    matched: Vector, inserted: Vector, deleted: Vector, opening: Vector, extension: Vector
+) -> tuple[Vector, Vector, Vector]:
+    """One cell's score, and the two gap scores that it hands on.
+
+    Gaps open from the maximum without the deletion, which keeps the chain from cell to cell short.
+    That forbids one order of an adjacent insertion and deletion; the other order scores the same.
+    """
+    undeleted = maximum(matched, inserted)
+    opened = undeleted - opening
+    return (
+        maximum(undeleted, deleted),
+        maximum(inserted - extension, opened),
+        maximum(deleted - extension, opened),
+    )
+
+
+@leaf
+def stage(subjects: Packed, band: Band, length: int, staging: Array, place: int) -> None:
+    """Copy the letters under a band, with separators wherever it overhangs its subject."""
+    for offset in range(0, length, TILE):
+        store(staging, place + offset, splat(np.uint8(SEPARATOR), TILE))
+    start, end = bounds(subjects, band.subject)
+    start, end = max(start, band.subject_start), min(end, band.subject_start + length)
+    copy(staging, place + start - band.subject_start, subjects.letters, start, max(end - start, 0))
+
+
+@leaf
+def best_in_lanes(
+    profile: Profile, band: Band, columns: Array, width: int, gaps: Gaps, state: Array
+) -> Vector:
+    opening, extension = every(min(gaps.open + gaps.extend, 127)), every(min(gaps.extend, 127))
+    for index in range(2 * width + 2):
+        store(state, index * LANES, every(ZERO))
+    best = every(ZERO)
+    for row in range(band.end - band.start):
+        table = load(profile.narrow, row_start(profile, band.start + row), CODES)
+        deleted = every(ZERO)
+        for diagonal in range(width):
+            # Each diagonal keeps its last score, and the insertion that it hands to the one before.
+            here = 2 * diagonal * LANES
+            scores = look_up(table, load(columns, (row + diagonal) * LANES, LANES))
+            matched, inserted = load(state, here, LANES) + scores, load(state, here + 3 * LANES, LANES)
+            score, inserted, deleted = cell(matched, inserted, deleted, opening, extension)
+            store(state, here, score)
+            store(state, here + LANES, inserted)
+            best = maximum(best, score)
+    return best
+
+
+@kernel
+def band_scores(profile: Profile, subjects: Packed, bands: Array, width: int, gaps: Gaps) -> Array:
+    """The best local score in each band. Neighbours with the same query positions share a vector."""
+    longest = 0
+    for number in range(len(bands)):
+        band = get(Band, bands, number)
+        longest = max(longest, band.end - band.start + width + TILE)
+    staging, columns = np.zeros(LANES * longest, np.uint8), aligned(LANES * longest, np.uint8)
+    state, lane_starts = aligned((2 * width + 2) * LANES, np.int8), np.empty(LANES, np.int64)
+    for lane in range(LANES):
+        lane_starts[lane] = lane * longest
+    scores, first = np.empty(len(bands), np.int64), 0
+    while first < len(bands):
+        leader, count = get(Band, bands, first), 0
+        length = leader.end - leader.start + width
+        while count < LANES and first + count < len(bands):
+            band = get(Band, bands, first + count)
+            if band.start != leader.start or band.end != leader.end:
+                break
+            stage(subjects, band, length, staging, count * longest)
+            later = get(Band, bands, min(first + count + LANES, len(bands) - 1))
+            prefetch(subjects.starts, later.subject)
+            for line in range(0, min(length + 64, 256), 64):
+                prefetch(subjects.letters, later.subject_start + line)
+            count += 1
+        for column in range(0, length, TILE):
+            transpose(staging, lane_starts, 0, column, columns, column * LANES)
+        store(state, 0, best_in_lanes(profile, leader, columns, width, gaps, state))
+        for lane in range(count):
+            scores[first + lane] = state[lane] - ZERO
+        first += count
+    return scores

@@ -1,0 +1,254 @@
+"""Gapped X-drop extension (Altschul et al. 1997), sixteen cells of a row at a time.
+
+Rows are query letters and columns are subject letters, both counted outwards from the start. A cell
+dies once it is more than X below the best of the rows before, and a row keeps only its blocks of
+living cells. Scores are stored relative to a base that follows the best, so 16 bits hold an
+alignment of any length; 0 is a dead cell. The rows stay in memory, and the traceback reads the
+path from the scores alone. When memory is full the path so far is settled, and the extension
+starts afresh from its end.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from seqsearch.align.path import DELETION, INSERTION, PAIR, Ray, Reach, joined, nth, remainder, reverse_steps
+from seqsearch.scoring.matrix import Gaps
+from seqsearch.scoring.profile import Profile, pair_score, row_start
+from seqsearch.sequences.alphabet import CODES
+from seqsearch.simd.compile import Array, inline, leaf, subroutine
+from seqsearch.simd.memory import aligned, at, get, put
+from seqsearch.simd.shuffles import look_up
+from seqsearch.simd.vector import (
+    Vector,
+    lanes_above,
+    largest,
+    load,
+    maximum,
+    reverse,
+    running_maximum,
+    shift_in,
+    splat,
+    splat_last,
+    store,
+    zero_unless_above,
+)
+
+BLOCK = 16
+# These limits keep living cells, dead cells and 2^15 apart.
+LARGEST_XDROP, LARGEST_SCORE, LARGEST_EXTEND = 12_000, 2000, 250
+HEADROOM = 2 * LARGEST_SCORE
+REBASE_ABOVE = 26_000
+MOST_ROWS, MOST_COLUMNS, MOST_CELLS = 2**14, 2**16, 2**22
+UNSETTLED_ROWS = 256  # The end of a path may still change, so it is done again.
+LANE_NUMBERS = np.arange(BLOCK, dtype=np.int16)
+
+
+class Row(NamedTuple):
+    """Column j, if `low <= j < high`, scores `cells[offset + j] + base`."""
+
+    offset: int
+    low: int
+    high: int
+    base: int
+
+
+class Workspace(NamedTuple):
+    cells: Array  # int16
+    rows: Array  # A table of Row.
+    insertions: Array  # int16: for each column, the best score that ends in a gap down it
+    column_letters: Array  # uint8
+    steps: Array  # uint8: the path
+
+
+@subroutine
+def new_workspace(longest_path: int) -> Workspace:
+    return Workspace(
+        aligned(MOST_CELLS, np.int16),
+        np.empty((MOST_ROWS + 1, 4), np.int64),
+        aligned(MOST_COLUMNS, np.int16),
+        aligned(MOST_COLUMNS, np.uint8),
+        np.empty(longest_path + 1, np.uint8),
+    )
+
+
+@inline
+def every(value: int) -> Vector:
+    return splat(np.int16(value), BLOCK)
+
+
+@inline
+def open_block(letters: Array, ray: Ray, column: int, workspace: Workspace) -> None:
+    if ray.direction > 0:
+        block = load(letters, ray.subject + column - 1, BLOCK)
+    else:
+        block = reverse(load(letters, ray.subject - column - (BLOCK - 1), BLOCK))
+    store(workspace.column_letters, column, block)
+    store(workspace.insertions, column, every(0))
+
+
+@inline
+def is_dead(cells: Array, index: int) -> bool:
+    return lanes_above(load(cells, index, BLOCK), every(0)) == 0
+
+
+@inline
+def lower(array: Array, start: int, end: int, amount: int) -> None:
+    for index in range(start, end, BLOCK):
+        store(array, index, maximum(load(array, index, BLOCK) - every(amount), every(0)))
+
+
+@inline
+def fill_first_row(letters: Array, ray: Ray, gaps: Gaps, xdrop: int, workspace: Workspace) -> int:
+    """Returns where the row's blocks end."""
+    longest_gap = min(max(xdrop - gaps.open, 0) // gaps.extend, ray.columns)
+    high, origin = (longest_gap // BLOCK + 1) * BLOCK, HEADROOM + xdrop
+    ramp = load(LANE_NUMBERS, 0, BLOCK) * every(gaps.extend)
+    for column in range(0, high, BLOCK):
+        open_block(letters, ray, column, workspace)
+        scores = every(origin - gaps.open - column * gaps.extend) - ramp
+        store(workspace.cells, column, zero_unless_above(scores, every(HEADROOM - 1)))
+    workspace.cells[0] = origin
+    put(workspace.rows, 0, Row(0, 0, high, -origin))
+    return high
+
+
+@leaf
+def fill(
+    profile: Profile, letters: Array, ray: Ray, gaps: Gaps, xdrop: int, workspace: Workspace
+) -> tuple[int, int, bool]:
+    """Fill rows until all cells die. Returns the best score, its row, and whether memory ran out."""
+    cells, insertions = workspace.cells, workspace.insertions
+    ramp = load(LANE_NUMBERS, 0, BLOCK) * every(gaps.extend)
+    opening, extension = every(gaps.open + gaps.extend), every(gaps.extend)
+    deletion_costs, block_cost = ramp + every(gaps.open), every(BLOCK * gaps.extend)
+    low, high = 0, fill_first_row(letters, ray, gaps, xdrop, workspace)
+    best = origin = HEADROOM + xdrop
+    offset, base, best_row = 0, -origin, 0
+    for row in range(1, ray.rows + 1):
+        if row > MOST_ROWS or 2 * high > MOST_COLUMNS or offset + 2 * MOST_COLUMNS > MOST_CELLS:
+            return best + base, best_row, True
+        above_offset, offset = offset, offset + high - low
+        table = load(profile.scores, row_start(profile, nth(ray.query, ray.direction, row)), CODES)
+        floor = every(best - xdrop - 1)
+        above = carried = row_best = every(0)
+        column = low
+        while True:
+            before = above
+            if column < high:
+                above = load(cells, above_offset + column, BLOCK)
+            elif column <= ray.columns and lanes_above(
+                maximum(splat_last(before), carried - every(gaps.open) - floor), every(0)
+            ):
+                open_block(letters, ray, column, workspace)
+                above = every(0)
+            else:
+                break
+            scores = look_up(table, load(workspace.column_letters, column, BLOCK))
+            inserted = maximum(load(insertions, column, BLOCK) - extension, above - opening)
+            store(insertions, column, inserted)
+            here = maximum(maximum(shift_in(above, before) + scores, inserted), every(0))
+            row_best = maximum(row_best, here)
+            # With the ramp added, the best gap from the left is a running maximum.
+            leading = maximum(running_maximum(here + ramp), carried)
+            carried = splat_last(leading) - block_cost
+            here = zero_unless_above(maximum(here, leading - deletion_costs), floor)
+            store(cells, offset + column, here)
+            column += BLOCK
+        high, top = column, largest(row_best)
+        if top < best - xdrop:
+            break
+        best_row = row if top > best else best_row
+        best = max(best, top)
+        while is_dead(cells, offset + low):
+            low += BLOCK
+        while is_dead(cells, offset + high - BLOCK):
+            high -= BLOCK
+        if best > REBASE_ABOVE:
+            lower(cells, offset + low, offset + high, best - origin)
+            lower(insertions, low, high, best - origin)
+            base, best = base + best - origin, origin
+        put(workspace.rows, row, Row(offset, low, high, base))
+    return best + base, best_row, False
+
+
+@inline
+def holds(workspace: Workspace, row: int, column: int, score: int) -> bool:
+    """Whether that cell is alive, with that score."""
+    stored = get(Row, workspace.rows, row)
+    return (
+        stored.low <= column < stored.high
+        and at(workspace.cells, stored.offset + column) == score - stored.base > 0
+    )
+
+
+@inline
+def gap_into(workspace: Workspace, row: int, column: int, score: int, gaps: Gaps) -> tuple[int, int]:
+    """The step and the length of the shortest gap that gives a cell its score."""
+    length = 1
+    while True:
+        before = score + gaps.open + length * gaps.extend
+        if length <= row and holds(workspace, row - length, column, before):
+            return INSERTION, length
+        if holds(workspace, row, column - length, before):
+            return DELETION, length
+        length += 1
+
+
+@leaf
+def trace(
+    profile: Profile,
+    letters: Array,
+    ray: Ray,
+    gaps: Gaps,
+    workspace: Workspace,
+    end: tuple[int, int, int],
+    first_step: int,
+) -> Reach:
+    """Write the steps from the start to the best cell, or to the last pair within `last_row`."""
+    score, row, last_row = end
+    steps = workspace.steps
+    column = get(Row, workspace.rows, row).low
+    while not holds(workspace, row, column, score):
+        column += 1
+    reach, count = Reach(0, 0, 0, first_step), first_step
+    while row or column:
+        query, subject = nth(ray.query, ray.direction, row), nth(ray.subject, ray.direction, column)
+        before = score - pair_score(profile, query, letters, subject)
+        if row and holds(workspace, row - 1, column - 1, before):
+            if count == first_step and row <= last_row:
+                reach = Reach(score, row, column, first_step)
+            steps[count] = PAIR
+            count += reach.rows > 0
+            score, row, column = before, row - 1, column - 1
+        else:
+            step, length = gap_into(workspace, row, column, score, gaps)
+            for _ in range(length if reach.rows else 0):
+                steps[count] = step
+                count += 1
+            score += gaps.open + length * gaps.extend
+            row, column = (row - length, column) if step == INSERTION else (row, column - length)
+    reverse_steps(steps, first_step, count)
+    return Reach(reach.score, reach.rows, reach.columns, count)
+
+
+@leaf
+def extend(
+    profile: Profile,
+    letters: Array,
+    ray: Ray,
+    gaps: Gaps,
+    xdrop: int,
+    workspace: Workspace,
+    first_step: int,
+) -> Reach:
+    """The best extension along a ray. Its steps, from the start outwards, go to the workspace."""
+    whole = Reach(0, 0, 0, first_step)
+    while True:
+        rest = remainder(ray, whole)
+        score, row, unfinished = fill(profile, letters, rest, gaps, xdrop, workspace)
+        last_row = row - min(UNSETTLED_ROWS, row // 4) if unfinished else row
+        part = trace(profile, letters, rest, gaps, workspace, (score, row, last_row), whole.steps)
+        whole = joined(whole, part)
+        if not (unfinished and part.rows):
+            return whole

@@ -1,0 +1,111 @@
+"""A shard: some whole records, with their titles and word tables. It never changes."""
+
+import threading
+import zlib
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from seqsearch.index.words import WordTable, build_table
+from seqsearch.sequences.alphabet import PROTEIN, Alphabet
+from seqsearch.sequences.frames import SIX_FRAMES, translate
+from seqsearch.sequences.packed import PADDING, Packed, frozen, is_lowercase, join, pack
+from seqsearch.sequences.record import Record, first_word
+from seqsearch.simd.compile import Array
+
+Made = TypeVar("Made")
+NO_LOWERCASE = frozen(np.zeros(1, np.int64))
+
+
+class Reading(NamedTuple):
+    """One way to look a shard up: by which seed, and translated by which code (0 for not)."""
+
+    seed: str
+    genetic_code: int = 0
+
+
+def id_hash(identifier: str) -> int:
+    return zlib.crc32(identifier.encode(errors="replace"))
+
+
+def record_arrays(records: Sequence[Record], alphabet: Alphabet) -> dict[str, Array]:
+    """What a shard keeps of its records. docs/index-format.md describes each array."""
+    texts = [record.letters for record in records]
+    titles = [record.title.encode(errors="replace") for record in records]
+    letters, starts = pack(texts, alphabet)
+    lowercase = NO_LOWERCASE
+    if not all(map(bytes.isupper, texts)):
+        changes = np.flatnonzero(np.diff(is_lowercase(join(texts)))) + 1
+        lowercase = frozen(np.concatenate((NO_LOWERCASE, changes)))
+    return {
+        "letters": letters,
+        "starts": starts,
+        "lowercase": lowercase,
+        "titles": np.frombuffer(b"".join(titles), np.uint8),
+        "title_starts": np.cumsum([0, *map(len, titles)], dtype=np.int64),
+        "id_hashes": np.array([id_hash(record.id) for record in records], np.uint32),
+    }
+
+
+class Shard:
+    """Named arrays, mapped from a file or held in memory. What they lack is built when needed."""
+
+    def __init__(self, arrays: dict[str, Array], alphabet: Alphabet) -> None:
+        self.arrays, self.alphabet = arrays, alphabet
+        self.sequences = Packed(arrays["letters"], arrays["starts"])
+        self.count = len(self.sequences.starts) - 1
+        self.letters = int(arrays["starts"][-1] - arrays["starts"][0]) - PADDING * self.count
+        self._titles, self._title_starts = arrays["titles"].data, arrays["title_starts"].data
+        self._building = threading.RLock()
+
+    def _stored(self, kind: type[Made], prefix: str, build: Callable[[], Any]) -> Made:
+        names = [prefix + field for field in kind._fields]  # type: ignore[attr-defined]
+        if names[-1] not in self.arrays:
+            with self._building:
+                if names[-1] not in self.arrays:
+                    self.arrays.update(zip(names, build(), strict=True))
+        return kind(*(self.arrays[name] for name in names))
+
+    def subjects(self, genetic_code: int) -> Packed:
+        """The records, or with a genetic code the six frames of each."""
+        if not genetic_code:
+            return self.sequences
+        prefix = f"frames/{genetic_code}/"
+        return self._stored(
+            Packed, prefix, lambda: translate(self.sequences, SIX_FRAMES, genetic_code)
+        )
+
+    def table(self, reading: Reading) -> WordTable:
+        subjects = self.subjects(reading.genetic_code)
+        alphabet = PROTEIN if reading.genetic_code else self.alphabet
+        prefix = f"words/{reading.genetic_code}/{reading.seed}/"
+        return self._stored(WordTable, prefix, lambda: build_table(subjects, alphabet, reading.seed))
+
+    def title(self, number: int) -> str:
+        start, end = self._title_starts[number], self._title_starts[number + 1]
+        return str(self._titles[start:end], "utf-8", "replace")
+
+    def text(self, number: int, start: int, end: int) -> bytes:
+        """Part of a record, in capitals."""
+        offset = int(self.sequences.starts[number])
+        return self.alphabet.decode(self.sequences.letters[offset + start : offset + end].tobytes())
+
+    def record(self, number: int) -> Record:
+        """A record as it was given, lower case included."""
+        start, end = self.sequences.starts[number : number + 2] - (0, PADDING)
+        text = self.text(number, 0, end - start)
+        changes = self.arrays["lowercase"][1:]
+        first, last = np.searchsorted(changes, (start, end), "left")
+        if first < last:
+            flips = np.zeros(len(text), np.uint8)
+            flips[changes[first:last] - start] = ord("a") ^ ord("A")
+            text = (np.frombuffer(text, np.uint8) ^ np.bitwise_xor.accumulate(flips)).tobytes()
+        return Record(self.title(number), text)
+
+    def find(self, identifiers: set[str]) -> list[tuple[str, int]]:
+        """The id and number of each record that has one of these ids."""
+        hashes = np.array([id_hash(identifier) for identifier in identifiers], np.uint32)
+        numbers = np.flatnonzero(np.isin(self.arrays["id_hashes"], hashes)).tolist()
+        found = ((first_word(self.title(number)), number) for number in numbers)
+        return [(identifier, number) for identifier, number in found if identifier in identifiers]

@@ -1,0 +1,71 @@
+"""Symmetric DUST: the stretches of DNA that use few triplets (Morgulis et al. 2006).
+
+A stretch of n + 1 triplets scores its pairs of equal triplets divided by n. It is masked if it fits
+in the window, scores above the level, and has no part that scores higher.
+"""
+
+import numpy as np
+
+from seqsearch.sequences.packed import Packed
+from seqsearch.simd.compile import Array, kernel, leaf
+
+WINDOW_TRIPLETS = 62
+LEVEL = 2
+TRIPLETS = 64
+RING = 64  # Values for the window's positions are kept at position % RING.
+
+
+@leaf
+def leftmost_masked(triplets: Array, first: int, last: int, best: Array, counts: Array) -> int:
+    """The start of the longest masked stretch that ends at `last`, or -1.
+
+    `best` has the highest score so far of a masked stretch from each start.
+    """
+    for triplet in range(TRIPLETS):
+        counts[triplet] = 0
+    pairs, best_inside, leftmost = 0, 0.0, -1
+    for start in range(last, first - 1, -1):
+        triplet = triplets[start % RING]
+        pairs += counts[triplet]
+        counts[triplet] += 1
+        best_inside = max(best_inside, best[start % RING])
+        if pairs > LEVEL * (last - start) and pairs / (last - start) >= best_inside:
+            best_inside = best[start % RING] = pairs / (last - start)
+            leftmost = start
+    return leftmost
+
+
+@kernel
+def dust_mask(sequences: Packed) -> Array:
+    """1 for each base of low complexity, else 0. No stretch crosses an ambiguous base."""
+    mask = np.zeros(len(sequences.letters), np.uint8)
+    triplets, best = np.zeros(RING, np.int64), np.zeros(RING)
+    in_window, in_tail = np.zeros(TRIPLETS, np.int64), np.zeros(TRIPLETS, np.int64)
+    counts = np.zeros(TRIPLETS, np.int64)
+    # The tail is the window's longest end in which no triplet is frequent enough to matter.
+    first = tail = end = pairs = triplet = bases = 0
+    for place in range(len(sequences.letters)):
+        base = sequences.letters[place] & 15
+        triplet, bases = (4 * triplet + base) % TRIPLETS, (bases + 1) * (base < 4)
+        while first < end and (bases < 3 or end - first >= WINDOW_TRIPLETS):
+            leaving = triplets[first % RING]
+            in_window[leaving] -= 1
+            pairs -= in_window[leaving]
+            in_tail[leaving] -= tail == first
+            first += 1
+            tail = max(tail, first)
+        if bases < 3:
+            first = tail = end = place + 1
+            continue
+        triplets[place % RING], best[place % RING], end = triplet, 0.0, place + 1
+        pairs += in_window[triplet]
+        in_window[triplet] += 1
+        in_tail[triplet] += 1
+        while in_tail[triplet] > 2 * LEVEL:
+            in_tail[triplets[tail % RING]] -= 1
+            tail += 1
+        if pairs > LEVEL * (end - tail):
+            start = leftmost_masked(triplets, first, place, best, counts)
+            for masked in range(start - 2 if start >= 0 else end, end):
+                mask[masked] = 1
+    return mask

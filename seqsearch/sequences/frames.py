@@ -1,0 +1,93 @@
+"""The ways to read DNA: its two strands, and its six frames of translation."""
+
+import functools
+
+import numpy as np
+
+from seqsearch.sequences.alphabet import (
+    BASES,
+    CODES,
+    DNA,
+    PROTEIN,
+    SEPARATOR,
+    UNKNOWN_RESIDUE,
+    reverse_complement,
+)
+from seqsearch.sequences.packed import MARGIN, Packed, bounds, frozen, starts_for
+from seqsearch.simd.compile import Array, kernel
+from seqsearch.simd.memory import at
+
+# Each record gives one sequence for each of its frames, in this order.
+AS_PROTEIN, PLUS_STRAND, BOTH_STRANDS, SIX_FRAMES = (0,), (1,), (1, -1), (1, 2, 3, -1, -2, -3)
+Frames = tuple[int, ...]
+COMPLEMENT_CODES = np.frombuffer(
+    DNA.encode(reverse_complement(DNA.decode(bytes(range(CODES))))[::-1]), np.uint8
+)
+
+
+@functools.cache
+def codon_table(genetic_code: int) -> Array:
+    """The residue of any three bases; X unless all the codons that they stand for agree."""
+    from Bio.Data.CodonTable import unambiguous_dna_by_id
+
+    residues = unambiguous_dna_by_id[genetic_code].forward_table
+    codons = (a + b + c for a in "ACGT" for b in "ACGT" for c in "ACGT")
+    codes = PROTEIN.encode("".join(residues.get(codon, "*") for codon in codons).encode())
+    meanings = np.eye(CODES)[np.frombuffer(codes, np.uint8)].reshape(4, 4, 4, CODES)
+    stands_for = [[base in BASES.get(each, "") for base in "ACGT"] for each in DNA.letters[:16]]
+    for _ in range(3):
+        meanings = np.tensordot(np.array(stands_for), meanings, (1, 2))
+    certain = (meanings > 0).sum(axis=-1) == 1
+    return np.where(certain, meanings.argmax(axis=-1), UNKNOWN_RESIDUE).astype(np.uint8)
+
+
+@kernel
+def read_frames(dna: Packed, frames: Array, forward: Array, backward: Array, out: Packed) -> None:
+    """Fill `out` from tables of single bases or of codons: one for each strand."""
+    for number in range(len(out.starts) - 1):
+        start, end = bounds(dna, number // len(frames))
+        frame = frames[number % len(frames)]
+        table, step, place = (forward, 1, start + frame - 1)
+        if frame < 0:
+            table, step, place = backward, -1, end + frame
+        first, last = bounds(out, number)
+        for target in range(first, last):
+            key = at(dna.letters, place)
+            if len(table) > CODES:
+                second, third = at(dna.letters, place + step), at(dna.letters, place + 2 * step)
+                key = (key & 15) << 8 | (second & 15) << 4 | third & 15
+                place += 2 * step
+            out.letters[target] = at(table, key)
+            place += step
+
+
+def through_tables(
+    dna: Packed, frames: Frames, forward: Array, backward: Array, padding: int
+) -> Packed:
+    bases = 3 if forward.size > CODES else 1
+    lengths = np.maximum(dna.lengths[:, None] + 1 - np.abs(frames), 0) // bases
+    starts = starts_for(lengths.ravel())
+    letters = np.full(starts[-1] + MARGIN, padding, np.uint8)
+    tables = (np.array(table, np.uint8).ravel() for table in (forward, backward))
+    read_frames(dna, np.array(frames), *tables, Packed(letters, starts))
+    return Packed(frozen(letters), starts)
+
+
+def strands(dna: Packed, frames: Frames) -> Packed:
+    return through_tables(dna, frames, np.arange(CODES), COMPLEMENT_CODES, SEPARATOR)
+
+
+def translate(dna: Packed, frames: Frames, genetic_code: int) -> Packed:
+    table, others = codon_table(genetic_code), COMPLEMENT_CODES[:16] & 15
+    return through_tables(dna, frames, table, table[np.ix_(others, others, others)], SEPARATOR)
+
+
+def mask_in_frames(mask: Array, dna: Packed, frames: Frames, translated: bool) -> Array:
+    """A mask of the DNA's bases as a mask of its frames. One masked base masks its codon."""
+    table = np.arange(16**3 if translated else CODES) > 0
+    return through_tables(Packed(frozen(mask), dna.starts), frames, table, table, 0).letters
+
+
+def translate_text(text: bytes, genetic_code: int) -> bytes:
+    codons = np.frombuffer(DNA.encode(text), np.uint8).reshape(-1, 3) & 15
+    return PROTEIN.decode(codon_table(genetic_code)[tuple(codons.T)].tobytes())

@@ -1,0 +1,67 @@
+"""Many sequences in one flat array, which is how every kernel takes them."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from seqsearch.sequences.alphabet import Alphabet
+from seqsearch.simd.compile import Array, inline
+from seqsearch.simd.memory import at
+
+# Separators after each sequence: enough that a vector read from within one never meets the next.
+PADDING = 32
+# Separators before the first sequence, and further ones after the last.
+MARGIN = 64
+
+
+class Packed(NamedTuple):
+    """Sequence i is `letters[starts[i] : starts[i + 1] - PADDING]`."""
+
+    letters: Array  # uint8 codes
+    starts: Array  # int64, one more than there are sequences
+
+    @property
+    def lengths(self) -> Array:
+        return np.diff(self.starts) - PADDING
+
+
+def frozen(array: Array) -> Array:
+    """The array, read-only as a mapped one is, so that kernels are compiled once for both."""
+    array.flags.writeable = False
+    return array
+
+
+def starts_for(lengths: Array) -> Array:
+    return frozen(MARGIN + np.concatenate(([0], np.cumsum(lengths + PADDING))))
+
+
+def join(texts: Sequence[bytes]) -> bytes:
+    """The texts at the places that `pack` gives their codes, with zero bytes between."""
+    return bytes(PADDING).join([bytes(MARGIN - PADDING), *texts, bytes(MARGIN)])
+
+
+def is_lowercase(joined: bytes) -> Array:
+    return np.frombuffer(joined, np.uint8) >= ord("a")
+
+
+def pack(texts: Sequence[bytes], alphabet: Alphabet) -> Packed:
+    letters = np.frombuffer(alphabet.encode(join(texts)), np.uint8)
+    return Packed(letters, starts_for(np.fromiter(map(len, texts), np.int64, len(texts))))
+
+
+@inline
+def bounds(sequences: Packed, number: int) -> tuple[int, int]:
+    """Where a sequence starts, and where it has ended."""
+    return at(sequences.starts, number), at(sequences.starts, number + 1) - PADDING
+
+
+@inline
+def last_not_above(values: Array, limit: int) -> int:
+    """The place of the last of the sorted values that is at most the limit; 0 if none is."""
+    low, count = 0, len(values)
+    while count > 1:
+        half = count >> 1
+        low += half * (at(values, low + half) <= limit)
+        count -= half
+    return low

@@ -1,0 +1,35 @@
+"""Which form of the vector kernels this process runs. Every form gives the same results."""
+
+import os
+
+from llvmlite import binding
+
+from seqsearch.errors import OptionError
+
+# Bytes in a vector, best form first. The 64-lane generic form lets any CPU test AVX-512's logic.
+FORMS = {"avx512": 64, "avx2": 32, "neon": 16, "generic": 16, "generic64": 64}
+
+
+def usable_forms() -> list[str]:
+    try:
+        features = binding.get_host_cpu_features()
+    except RuntimeError:  # LLVM cannot read the features on every system.
+        features = {}
+    present = {
+        "avx512": features.get("avx512bw") and features.get("avx512vbmi"),
+        "avx2": features.get("avx2"),
+        "neon": binding.get_process_triple().startswith(("aarch64", "arm64")),
+    }
+    return [form for form in FORMS if present.get(form, True)]
+
+
+def chosen_form() -> str:
+    usable = usable_forms()
+    form = os.environ.get("SEQSEARCH_SIMD") or usable[0]
+    if form not in usable:
+        raise OptionError(f"SEQSEARCH_SIMD: this CPU runs {', '.join(usable)}, not {form!r}")
+    return form
+
+
+FORM = chosen_form()
+LANES = FORMS[FORM]

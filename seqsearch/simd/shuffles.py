@@ -1,0 +1,141 @@
+"""Moving letters within vectors: table look-up, by the CPU's instruction, and transposition."""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from seqsearch.simd.cpu import FORM, LANES
+from seqsearch.simd.memory import call, element_pointer
+from seqsearch.simd.vector import VectorType, shuffle, vector_pointer
+
+TABLE_SIZE = 32  # Entries in a look-up table, and so the most letters that an alphabet can have.
+TILE = 16  # Letters that `transpose` takes from each sequence.
+BYTES = ir.VectorType(ir.IntType(8), LANES)
+
+
+def look_up_avx512(builder: Any, table: Any, letters: Any) -> Any:
+    doubled = shuffle(builder, table, table, range(2 * TABLE_SIZE))
+    return call(builder, "llvm.x86.avx512.permvar.qi.512", letters.type, doubled, letters)
+
+
+def two_byte_shuffles(builder: Any, low: Any, high: Any, letters: Any) -> Any:
+    """AVX2 looks up 16 entries at a time, and in each half of the vector apart."""
+    low, high = (
+        call(builder, "llvm.x86.avx2.pshuf.b", letters.type, half, letters) for half in (low, high)
+    )
+    return builder.select(builder.icmp_signed(">", letters, letters.type([15] * 32)), high, low)
+
+
+def look_up_avx2(builder: Any, table: Any, letters: Any) -> Any:
+    low, high = (shuffle(builder, table, table, 2 * [*range(i, i + 16)]) for i in (0, 16))
+    return two_byte_shuffles(builder, low, high, letters)
+
+
+def look_up_neon(builder: Any, table: Any, letters: Any) -> Any:
+    low, high = (shuffle(builder, table, table, range(i, i + 16)) for i in (0, 16))
+    return call(builder, "llvm.aarch64.neon.tbl2.v16i8", letters.type, low, high, letters)
+
+
+def look_up_generic(builder: Any, table: Any, letters: Any) -> Any:
+    result = ir.VectorType(table.type.element, letters.type.count)(None)
+    for lane in map(ir.IntType(32), range(letters.type.count)):
+        entry = builder.extract_element(table, builder.extract_element(letters, lane))
+        result = builder.insert_element(result, entry, lane)
+    return result
+
+
+LOOK_UPS = {"avx512": look_up_avx512, "avx2": look_up_avx2, "neon": look_up_neon}
+
+
+def look_up_wide(builder: Any, table: Any, letters: Any, form: str) -> Any:
+    """Sixteen 16-bit entries: their low and their high bytes are looked up apart."""
+    if form not in LOOK_UPS:
+        return look_up_generic(builder, table, letters)
+    table = builder.bitcast(table, ir.VectorType(ir.IntType(8), 2 * TABLE_SIZE))
+    if form == "neon":
+        low, high = (
+            look_up_neon(builder, shuffle(builder, table, table, range(byte, 64, 2)), letters)
+            for byte in (0, 1)
+        )
+    else:
+        halves = (
+            shuffle(builder, table, table, [*range(i, i + 32, 2), *range(i + 1, i + 32, 2)])
+            for i in (0, 32)
+        )
+        first, second = halves
+        twice = shuffle(builder, letters, letters, range(32))
+        low = high = two_byte_shuffles(builder, first, second, twice)
+    interleaved = shuffle(builder, low, high, (i + half for i in range(16) for half in (0, 16)))
+    return builder.bitcast(interleaved, ir.VectorType(ir.IntType(16), 16))
+
+
+@intrinsic
+def look_up(_: Any, table: Any, letters: Any) -> Any:
+    """`table[letter]` in each lane: LANES letters for an 8-bit table, 16 for a 16-bit one."""
+    wide = table.element.bitwidth == 16
+    if table.lanes != TABLE_SIZE or letters.lanes != (16 if wide else LANES):
+        return None
+
+    def emit(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
+        if wide:
+            return look_up_wide(builder, arguments[0], arguments[1], FORM)
+        return LOOK_UPS.get(FORM, look_up_generic)(builder, *arguments)
+
+    return VectorType(table.element, letters.lanes)(table, letters), emit
+
+
+def interleave(builder: Any, first: Any, second: Any, width: int, half: int) -> Any:
+    """Alternate `width` bytes of each vector, from one half of every 16 bytes."""
+    lanes = (
+        source + group + 8 * half + unit + byte
+        for group in range(0, LANES, TILE)
+        for unit in range(0, 8, width)
+        for source in (0, LANES)
+        for byte in range(width)
+    )
+    return shuffle(builder, first, second, lanes)
+
+
+def concatenate(builder: Any, parts: list[Any]) -> Any:
+    while len(parts) > 1:
+        pairs = zip(parts[::2], parts[1::2], strict=True)
+        parts = [shuffle(builder, low, high, range(2 * low.type.count)) for low, high in pairs]
+    return parts[0]
+
+
+@intrinsic
+def transpose(
+    _: Any, letters: Any, starts: Any, first: Any, offset: Any, out: Any, out_index: Any
+) -> Any:
+    """Store TILE vectors at `out[out_index]`, each with one letter of LANES sequences.
+
+    Lane k of vector i is `letters[starts[first + k] + offset + i]`.
+    """
+
+    def emit(context: Any, builder: Any, _: Any, arguments: Any) -> None:
+        source, start_array, first_start, shift, target, target_index = arguments
+        first_pointer = element_pointer(context, builder, starts, start_array, first_start)
+
+        def piece(lane: int) -> Any:
+            start = builder.load(builder.gep(first_pointer, [shift.type(lane)]))
+            index = builder.add(context.cast(builder, start, starts.dtype, types.intp), shift)
+            tile = ir.VectorType(ir.IntType(8), TILE)
+            return builder.load(
+                vector_pointer(context, builder, letters, source, index, tile), align=1
+            )
+
+        def transposed(rows: list[Any], width: int) -> list[Any]:
+            if len(rows) == 1:
+                return rows
+            pairs = list(zip(rows[::2], rows[1::2], strict=True))
+            halves = ([interleave(builder, a, b, width, half) for a, b in pairs] for half in (0, 1))
+            return [column for half in halves for column in transposed(half, 2 * width)]
+
+        rows = [concatenate(builder, [*map(piece, range(row, LANES, TILE))]) for row in range(TILE)]
+        pointer = vector_pointer(context, builder, out, target, target_index, BYTES)
+        for number, column in enumerate(transposed(rows, 1)):
+            builder.store(column, builder.gep(pointer, [shift.type(number)]), align=1)
+
+    return types.void(letters, starts, types.intp, types.intp, out, types.intp), emit

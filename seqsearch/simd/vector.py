@@ -1,0 +1,244 @@
+"""A vector type for kernels, with the operations that LLVM offers on every CPU.
+
+`+` and `-` saturate on 8-bit and 16-bit lanes; `*` and `/` are for floats. A vector's lanes have
+the type of the array that it was loaded from, or of the value that it was filled with.
+"""
+
+import operator
+from collections.abc import Callable, Iterable
+from typing import Any, TypeAlias
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+from seqsearch.simd.memory import call, element_pointer
+
+Vector: TypeAlias = Any
+
+
+class VectorType(types.Type):  # type: ignore[misc]
+    def __init__(self, element: Any, lanes: int) -> None:
+        self.element, self.lanes = element, lanes
+        super().__init__(f"Vector({element}, {lanes})")
+
+    @property
+    def is_float(self) -> bool:
+        return bool(self.element == types.float32)
+
+    @property
+    def llvm(self) -> Any:
+        element = ir.FloatType() if self.is_float else ir.IntType(self.element.bitwidth)
+        return ir.VectorType(element, self.lanes)
+
+    @property
+    def suffix(self) -> str:
+        return f"v{self.lanes}i{self.element.bitwidth}"
+
+
+@register_model(VectorType)
+class VectorModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, vector: VectorType) -> None:
+        super().__init__(manager, vector, vector.llvm)
+
+
+def shuffle(builder: Any, first: Any, second: Any, lanes: Iterable[int]) -> Any:
+    """Pick lanes from two vectors laid end to end."""
+    picked = list(lanes)
+    return builder.shuffle_vector(first, second, ir.VectorType(ir.IntType(32), len(picked))(picked))
+
+
+def vector_pointer(
+    context: Any, builder: Any, array_type: Any, array: Any, index: Any, vector: Any
+) -> Any:
+    pointer = element_pointer(context, builder, array_type, array, index)
+    return builder.bitcast(pointer, vector.as_pointer())
+
+
+@intrinsic(prefer_literal=True)
+def load(_: Any, array: Any, index: Any, lanes: Any) -> Any:
+    """`lanes` elements from `index` on. Bounds are not checked."""
+    if not isinstance(lanes, types.IntegerLiteral):
+        return None
+    vector = VectorType(array.dtype, lanes.literal_value)
+
+    def emit(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        pointer = vector_pointer(context, builder, array, *arguments[:2], vector.llvm)
+        return builder.load(pointer, align=1)
+
+    return vector(array, types.intp, lanes), emit
+
+
+@intrinsic
+def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
+    def emit(context: Any, builder: Any, _: Any, arguments: Any) -> None:
+        pointer = vector_pointer(context, builder, array, *arguments[:2], vector.llvm)
+        builder.store(arguments[2], pointer, align=1)
+
+    return types.void(array, types.intp, vector), emit
+
+
+def broadcast(builder: Any, value: Any, vector: VectorType) -> Any:
+    first = builder.insert_element(vector.llvm(None), value, ir.IntType(32)(0))
+    return shuffle(builder, first, first, [0] * vector.lanes)
+
+
+@intrinsic(prefer_literal=True)
+def splat(_: Any, value: Any, lanes: Any) -> Any:
+    """The value in every lane."""
+    if not isinstance(lanes, types.IntegerLiteral):
+        return None
+    vector = VectorType(value, lanes.literal_value)
+    return vector(value, lanes), lambda _, builder, __, given: broadcast(builder, given[0], vector)
+
+
+def define_operator(symbol: Any, on_floats: str, on_integers: str) -> None:
+    @type_callable(symbol)
+    def result_type(_: Any) -> Any:
+        return lambda left, right: left if isinstance(left, VectorType) and left == right else None
+
+    @lower_builtin(symbol, VectorType, VectorType)
+    def emit(_: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        vector = signature.return_type
+        if vector.is_float:
+            return getattr(builder, on_floats)(*arguments)
+        if on_integers in ("add", "sub") and vector.element.bitwidth < 32:
+            return call(builder, f"llvm.s{on_integers}.sat.{vector.suffix}", vector.llvm, *arguments)
+        return getattr(builder, on_integers)(*arguments)
+
+
+define_operator(operator.add, "fadd", "add")
+define_operator(operator.sub, "fsub", "sub")
+define_operator(operator.mul, "fmul", "mul")
+define_operator(operator.truediv, "fdiv", "sdiv")
+
+
+def unary(emit: Callable[[Any, VectorType, Any], Any]) -> Any:
+    """An operation from a vector to a vector like it."""
+
+    @intrinsic
+    def operation(_: Any, vector: Any) -> Any:
+        return vector(vector), lambda _, builder, __, given: emit(builder, vector, *given)
+
+    return operation
+
+
+def binary(emit: Callable[[Any, VectorType, Any, Any], Any]) -> Any:
+    """An operation from two vectors to a vector like them."""
+
+    @intrinsic
+    def operation(_: Any, left: Any, right: Any) -> Any:
+        return left(left, left), lambda _, builder, __, given: emit(builder, left, *given)
+
+    return operation
+
+
+def emit_maximum(builder: Any, vector: VectorType, left: Any, right: Any) -> Any:
+    if vector.is_float:
+        return builder.select(builder.fcmp_ordered(">", left, right), left, right)
+    return call(builder, f"llvm.smax.{vector.suffix}", vector.llvm, left, right)
+
+
+maximum = binary(emit_maximum)
+
+
+@binary
+def zero_unless_above(builder: Any, vector: VectorType, values: Any, floor: Any) -> Any:
+    return builder.select(builder.icmp_signed(">", values, floor), values, vector.llvm(None))
+
+
+@binary
+def shift_in(builder: Any, vector: VectorType, values: Any, before: Any) -> Any:
+    """Every value one lane higher, and the last lane of `before` in the first."""
+    return shuffle(builder, before, values, range(vector.lanes - 1, 2 * vector.lanes - 1))
+
+
+@unary
+def reverse(builder: Any, vector: VectorType, values: Any) -> Any:
+    return shuffle(builder, values, values, reversed(range(vector.lanes)))
+
+
+@unary
+def splat_last(builder: Any, vector: VectorType, values: Any) -> Any:
+    return shuffle(builder, values, values, [vector.lanes - 1] * vector.lanes)
+
+
+@unary
+def running_maximum(builder: Any, vector: VectorType, values: Any) -> Any:
+    """In each lane the largest value up to it, for values that are not negative."""
+    step = 1
+    while step < vector.lanes:
+        # The upper half of each group of 2 * step lanes learns the lower half's maximum.
+        sources = (
+            (lane | step - 1) - step if lane & step else vector.lanes for lane in range(vector.lanes)
+        )
+        lower = shuffle(builder, values, vector.llvm(None), sources)
+        values = emit_maximum(builder, vector, values, lower)
+        step *= 2
+    return values
+
+
+@intrinsic
+def largest(_: Any, vector: Any) -> Any:
+    """The largest lane."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        operation = f"fmax.v{vector.lanes}f32" if vector.is_float else f"smax.{vector.suffix}"
+        value = call(builder, f"llvm.vector.reduce.{operation}", vector.llvm.element, *arguments)
+        return context.cast(builder, value, vector.element, signature.return_type)
+
+    return (types.float32 if vector.is_float else types.int64)(vector), emit
+
+
+@intrinsic
+def total(_: Any, vector: Any) -> Any:
+    """The sum of float lanes, added in an order that is the same on every CPU."""
+
+    def emit(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
+        values, lanes = arguments[0], vector.lanes
+        while lanes > 1:
+            parts = 2 if lanes % 2 == 0 else lanes
+            lanes //= parts
+            first, *others = (
+                shuffle(builder, values, values, range(part * lanes, (part + 1) * lanes))
+                for part in range(parts)
+            )
+            values = first
+            for other in others:
+                values = builder.fadd(values, other)
+        return builder.extract_element(values, ir.IntType(32)(0))
+
+    return types.float32(vector), emit
+
+
+@intrinsic
+def lanes_above(_: Any, vector: Any, floor: Any) -> Any:
+    """An integer with a bit set for each lane that is greater than the floor's."""
+
+    def emit(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
+        bits = builder.bitcast(builder.icmp_signed(">", *arguments), ir.IntType(vector.lanes))
+        return builder.zext(bits, ir.IntType(64))
+
+    return types.int64(vector, vector), emit
+
+
+@intrinsic
+def lowest_bit(_: Any, bits: Any) -> Any:
+    """The place of the lowest set bit; 64 if there is none."""
+    return types.int64(types.int64), lambda _, builder, __, given: builder.cttz(
+        given[0], ir.IntType(1)(0)
+    )
+
+
+@intrinsic
+def convert(_: Any, vector: Any, element: Any) -> Any:
+    """Integers in wider lanes, or floats rounded to the nearest integer."""
+    result = VectorType(element.instance_type, vector.lanes)
+
+    def emit(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
+        if not vector.is_float:
+            return builder.sext(arguments[0], result.llvm)
+        rounded = call(builder, f"llvm.rint.v{vector.lanes}f32", vector.llvm, arguments[0])
+        return builder.fptosi(rounded, result.llvm)
+
+    return result(vector, element), emit

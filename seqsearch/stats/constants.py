@@ -1,0 +1,100 @@
+"""The statistical constants of a whole scoring system, gaps included."""
+
+import functools
+import math
+from pathlib import Path
+from typing import NamedTuple
+
+from seqsearch.errors import OptionError
+from seqsearch.scoring.matrix import Gaps, Matrix, match_and_mismatch, standard_name
+from seqsearch.stats.karlin import Karlin, background, ungapped_constants
+
+NO_GAPS = "-"
+
+
+class FiniteSize(NamedTuple):
+    """An alignment of score S spans a S + b letters, with variance alpha S + beta.
+
+    Its lengths in the two sequences have covariance sigma S + tau (Park et al. 2012).
+    """
+
+    a: float = 0.0
+    b: float = 0.0
+    alpha: float = 0.0
+    beta: float = 0.0
+    sigma: float = 0.0
+    tau: float = 0.0
+
+
+class Constants(NamedTuple):
+    """Without `finite_size`, sequences are shortened by (slope / λ) ln(K m n) + intercept."""
+
+    karlin: Karlin
+    slope: float
+    intercept: float = 0.0
+    finite_size: FiniteSize | None = None
+    even: bool = False  # Odd scores count as the even one below.
+
+
+@functools.cache
+def table(kind: str) -> list[dict[str, str]]:
+    lines = Path(__file__).with_name(f"{kind}_constants.tsv").read_text().splitlines()
+    names, *rows = (line.split("\t") for line in lines if not line.startswith("#"))
+    return [dict(zip(names, row, strict=True)) for row in rows]
+
+
+def karlin_of(row: dict[str, str], unit: int = 1) -> Karlin:
+    return Karlin(float(row["lambda"]) / unit, float(row["k"]), float(row["entropy"]))
+
+
+def protein_rows(matrix: Matrix) -> list[dict[str, str]]:
+    """A standard matrix's rows: without gaps, with blastp's default gaps, then the others."""
+    name = standard_name(matrix)
+    return [row for row in table("protein") if row["matrix"] == name]
+
+
+def default_gaps(matrix: Matrix) -> Gaps | None:
+    rows = protein_rows(matrix)
+    return Gaps(int(rows[1]["open"]), int(rows[1]["extend"])) if rows else None
+
+
+def tabled_protein(matrix: Matrix, gaps: Gaps) -> Constants | None:
+    rows = protein_rows(matrix)
+    for row in rows:
+        if (row["open"], row["extend"]) == (str(gaps.open), str(gaps.extend)):
+            a, alpha, sigma = (float(row[name]) for name in ("a", "alpha", "sigma"))
+            ungapped_a, ungapped_alpha = float(rows[0]["a"]), float(rows[0]["alpha"])
+            cost = 2 * (gaps.open + gaps.extend)
+            b, beta = cost * (ungapped_a - a), cost * (ungapped_alpha - alpha)
+            finite_size = FiniteSize(a, b, alpha, beta, sigma, cost * (ungapped_alpha - sigma))
+            return Constants(karlin_of(row), a, b, finite_size)
+    return None
+
+
+def tabled_dna(match: int, mismatch: int, gaps: Gaps) -> Constants | None:
+    unit = math.gcd(match, mismatch)
+
+    def fits(entry: str, cost: int) -> bool:
+        least = int(entry.removeprefix(">=")) * unit
+        return cost >= least if entry.startswith(">=") else cost == least
+
+    for row in table("dna"):
+        scores = int(row["match"]) * unit, int(row["mismatch"]) * unit
+        if scores == (match, mismatch) and all(map(fits, (row["open"], row["extend"]), gaps)):
+            slope, intercept = float(row["alpha"]) / unit, float(row["beta"])
+            return Constants(karlin_of(row, unit), slope, intercept, even=row["even"] == "1")
+    return None
+
+
+def without_gaps(matrix: Matrix) -> Constants:
+    karlin = ungapped_constants(matrix.standard_scores, background(matrix.alphabet))
+    return Constants(karlin, karlin.lambda_ / karlin.entropy)
+
+
+def with_gaps(matrix: Matrix, gaps: Gaps) -> Constants:
+    """Gaps of 0 and 0 stand for megablast's, which cost match / 2 - mismatch for each letter."""
+    two_scores = match_and_mismatch(matrix)
+    tabled = tabled_dna(*two_scores, gaps) if two_scores else tabled_protein(matrix, gaps)
+    if tabled is None:
+        raise OptionError(f"no statistics for these scores with gaps {gaps.open}/{gaps.extend}")
+    return tabled

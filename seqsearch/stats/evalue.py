@@ -1,0 +1,95 @@
+"""How many alignments as good as this one chance alone would give."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from seqsearch.simd.compile import Array, kernel, leaf
+from seqsearch.stats.constants import Constants, FiniteSize
+
+
+class Statistics(NamedTuple):
+    """The constants and sizes behind one search's E-values. Translated lengths count residues."""
+
+    lambda_: float
+    k: float
+    finite_size: FiniteSize  # All zero where search spaces take its place.
+    even: bool
+    database_letters: float
+
+
+class SearchSpaces(NamedTuple):
+    """For each query, the letters at an end where no alignment can start, and the pairs left."""
+
+    adjustments: Array
+    sizes: Array
+
+
+def statistics_for(constants: Constants, database_letters: int) -> Statistics:
+    lambda_, k, _ = constants.karlin
+    finite_size = constants.finite_size or FiniteSize()
+    return Statistics(lambda_, k, finite_size, constants.even, float(database_letters))
+
+
+def search_spaces(
+    constants: Constants, lengths: Array, database_letters: int, database_sequences: int
+) -> SearchSpaces:
+    lambda_, k, _ = constants.karlin
+
+    def size(adjustment: Array) -> Array:
+        database = np.maximum(database_letters - database_sequences * adjustment, 1.0)
+        return np.maximum(lengths - adjustment, 1) * database
+
+    # The largest adjustment that is no longer than a chance alignment, found bit by bit.
+    adjustments = np.zeros(len(lengths), np.int64)
+    for bit in reversed(range(int(lengths.max(initial=0)).bit_length())):
+        tried = adjustments + (1 << bit)
+        alignments = k * size(tried)
+        chance_length = constants.slope / lambda_ * np.log(alignments) + constants.intercept
+        fits = (tried <= chance_length) & (alignments > np.maximum(lengths, database_letters))
+        adjustments[fits] = tried[fits]
+    return SearchSpaces(adjustments, size(adjustments))
+
+
+@leaf
+def room_for(length: int, mean: float, deviation: float) -> tuple[float, float]:
+    """The places in a sequence where an alignment fits, and the chance that there is one."""
+    z = (length - mean) / deviation
+    chance = 0.5 * math.erfc(-z / math.sqrt(2.0))
+    return deviation * (z * chance + math.exp(-0.5 * z * z) / math.sqrt(2 * math.pi)), chance
+
+
+@leaf
+def evalue_of(
+    statistics: Statistics, score: float, query_length: int, subject_length: int, space: float
+) -> float:
+    """`space` is the query's search space, for systems that have no finite-size constants."""
+    lambda_, size = statistics.lambda_, statistics.finite_size
+    if statistics.even:
+        score = 2 * math.floor(score / 2)
+    if size.a:
+        mean = size.a * score + size.b
+        deviation = math.sqrt(max(2 * size.alpha / lambda_, size.alpha * score + size.beta))
+        covariance = max(2 * size.sigma / lambda_, size.sigma * score + size.tau)
+        query_room, query_chance = room_for(query_length, mean, deviation)
+        subject_room, subject_chance = room_for(subject_length, mean, deviation)
+        area = query_room * subject_room + covariance * query_chance * subject_chance
+        space = area * statistics.database_letters / subject_length
+    return space * statistics.k * math.exp(-lambda_ * score)
+
+
+@kernel
+def evalues_of(
+    statistics: Statistics,
+    scores: Array,
+    query_lengths: Array,
+    subject_lengths: Array,
+    spaces: Array,
+) -> Array:
+    evalues = np.empty(len(scores))
+    for i in range(len(scores)):
+        evalues[i] = evalue_of(
+            statistics, scores[i], query_lengths[i], subject_lengths[i], spaces[i]
+        )
+    return evalues

@@ -1,0 +1,100 @@
+"""Karlin and Altschul's λ, K and H for any system of scores without gaps."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from seqsearch.errors import OptionError
+from seqsearch.sequences.alphabet import Alphabet
+from seqsearch.simd.compile import Array
+
+# Residues in a thousand (Robinson and Robinson 1991), as BLAST+ assumes them.
+ROBINSON = (
+    *(78.05, 51.29, 44.87, 53.64, 19.25, 42.64, 62.95, 73.77, 21.99, 51.42),
+    *(90.19, 57.44, 22.43, 38.56, 52.03, 71.20, 58.41, 13.30, 32.16, 64.41),
+)
+
+
+class Karlin(NamedTuple):
+    """About K m n e^(-λS) chance alignments score S or more; each letter holds H nats."""
+
+    lambda_: float
+    k: float
+    entropy: float
+
+    def bits(self, score: float) -> float:
+        return (self.lambda_ * score - math.log(self.k)) / math.log(2)
+
+    def score(self, bits: float) -> int:
+        """The largest raw score of at most so many bits."""
+        return int((bits * math.log(2) + math.log(self.k)) / self.lambda_)
+
+    def drop(self, bits: float) -> int:
+        """A difference of bit scores, in raw units."""
+        return int(bits * math.log(2) / self.lambda_)
+
+
+class Distribution(NamedTuple):
+    """The chance of each whole score from `lowest` up."""
+
+    lowest: int
+    chances: Array
+
+    @property
+    def scores(self) -> Array:
+        return self.lowest + np.arange(len(self.chances))
+
+    def plus(self, other: "Distribution") -> "Distribution":
+        return Distribution(self.lowest + other.lowest, np.convolve(self.chances, other.chances))
+
+
+def background(alphabet: Alphabet) -> Array:
+    """How often each standard letter occurs in an unrelated sequence."""
+    counts = np.array(ROBINSON) if alphabet.name == "protein" else np.ones(alphabet.standard)
+    return counts / counts.sum()
+
+
+def score_distribution(scores: Array, frequencies: Array) -> Distribution:
+    """The scores of random pairs of letters."""
+    flat = scores.ravel().astype(np.int64)
+    weights = np.outer(frequencies, frequencies).ravel()
+    return Distribution(int(flat.min()), np.bincount(flat - flat.min(), weights))
+
+
+def solve_lambda(distribution: Distribution) -> float:
+    """The positive root of Σ p(s) e^(λs) = 1."""
+    scores, chances = distribution.scores, distribution.chances
+    expected = float(scores @ chances)
+    if expected > -1e-9:
+        raise OptionError(
+            f"unrelated letters score {expected:+.2f} on average, so alignments would grow without"
+            " end; local alignment needs scores whose average is negative"
+        )
+    if scores[-1] <= 0:
+        raise OptionError("no pair of letters has a positive score, so nothing can be aligned")
+    # The sum is convex, so from above the root Newton's method falls straight to it.
+    lambda_, step = -math.log(chances[-1]) / scores[-1], math.inf
+    while step > 1e-12 * lambda_:
+        terms = chances * np.exp(lambda_ * scores)
+        step = (terms.sum() - 1) / (terms @ scores)
+        lambda_ -= step
+    return float(lambda_)
+
+
+def ungapped_constants(scores: Array, frequencies: Array) -> Karlin:
+    """λ, K and H of a square matrix, for letters with these frequencies."""
+    unit = max(int(np.gcd.reduce(scores, axis=None)), 1)
+    step = score_distribution(scores // unit, frequencies)
+    lambda_ = solve_lambda(step)
+    entropy = lambda_ * float(step.chances @ (step.scores * np.exp(lambda_ * step.scores)))
+    # K comes from a series over random walks of growing length, whose terms fall geometrically.
+    walk, series = step, 0.0
+    for length in range(1, 1000):
+        term = walk.chances @ np.exp(lambda_ * np.minimum(walk.scores, 0)) / length
+        series += term
+        if term < 1e-7:
+            break
+        walk = walk.plus(step)
+    k = lambda_ * math.exp(-2 * series) / (entropy * -math.expm1(-lambda_))
+    return Karlin(lambda_ / unit, k, entropy)
