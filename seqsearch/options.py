@@ -85,7 +85,7 @@ class CommonOptions:
         1, "Input", "NCBI's number of the code for translation.", int, GENETIC_CODES, metavar="N"
     )
     word_size: int | None = option(
-        None, "Seeding", "Seed on words of K letters in a row.", int, least=2, metavar="K"
+        None, "Seeding", "Seed on words of K letters in a row.", int, least=2, most=10_000, metavar="K"
     )
     seed: str | None = option(
         None, "Seeding", "Seed on spaced words: 1 counts, 0 does not.", str, metavar="PATTERN"
@@ -106,6 +106,10 @@ class CommonOptions:
                 f"--seed: {self.seed!r} is not 2 to 32 ones and zeros with a 1 at each end"
             )
 
+    @property
+    def chosen_seed(self) -> str | None:
+        return "1" * self.word_size if self.word_size else self.seed
+
 
 @dataclass(frozen=True, kw_only=True)
 class IndexOptions(CommonOptions):
@@ -113,7 +117,13 @@ class IndexOptions(CommonOptions):
     translate: bool = option(
         False, "Output", "Also store the six-frame table, for tblastn and tblastx.", bool
     )
+    append: bool = option(False, "Output", "Add the sequences to an existing index.", bool)
     force: bool = option(False, "Output", "Replace an existing index.", bool)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.append and self.force:
+            raise OptionError("--append keeps an index and --force replaces it; give one of them")
 
 
 @dataclass(frozen=True, kw_only=True)

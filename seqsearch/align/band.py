@@ -8,7 +8,8 @@ from seqsearch.scoring.matrix import Gaps
 from seqsearch.scoring.profile import Profile, row_start
 from seqsearch.sequences.alphabet import CODES, SEPARATOR
 from seqsearch.sequences.packed import Packed, bounds
-from seqsearch.simd.compile import Array, inline, kernel, leaf
+from seqsearch.simd.array import Array
+from seqsearch.simd.compile import inline, kernel, leaf
 from seqsearch.simd.cpu import LANES
 from seqsearch.simd.memory import aligned, copy, get, prefetch
 from seqsearch.simd.shuffles import TILE, look_up, transpose

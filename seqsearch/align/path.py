@@ -2,7 +2,10 @@
 
 from typing import NamedTuple
 
-from seqsearch.simd.compile import Array, inline, leaf
+from seqsearch.scoring.profile import Profile, pair_score
+from seqsearch.simd.array import Array
+from seqsearch.simd.compile import inline, leaf
+from seqsearch.simd.memory import at
 
 # A letter of each sequence; a query letter alone; a subject letter alone. SAM numbers them so.
 PAIR, INSERTION, DELETION = range(3)
@@ -53,3 +56,38 @@ def reverse_steps(steps: Array, start: int, end: int) -> None:
     for offset in range((end - start) // 2):
         low, high = start + offset, end - 1 - offset
         steps[low], steps[high] = steps[high], steps[low]
+
+
+class Tally(NamedTuple):
+    identities: int
+    positives: int
+    gap_opens: int
+    runs_end: int
+
+
+@leaf
+def tally(
+    steps: Array,
+    profile: Profile,
+    letters: tuple[Array, Array],
+    starts: tuple[int, int],
+    identity_mask: int,
+    runs: Array,
+    count: int,
+) -> Tally:
+    """Count what a path pairs, and add its runs to the first `count`."""
+    (queries, subjects), (query, subject) = letters, starts
+    identities = positives = gap_opens = done = 0
+    while done < len(steps):
+        step, length = at(steps, done), 1
+        while done + length < len(steps) and at(steps, done + length) == step:
+            length += 1
+        for offset in range(length if step == PAIR else 0):
+            differences = at(queries, query + offset) ^ at(subjects, subject + offset)
+            identities += differences & identity_mask == 0
+            positives += pair_score(profile, query + offset, subjects, subject + offset) > 0
+        query, subject = query + length * (step != DELETION), subject + length * (step != INSERTION)
+        gap_opens += step != PAIR
+        runs[count] = length << STEP_BITS | step
+        count, done = count + 1, done + length
+    return Tally(identities, positives, gap_opens, count)

@@ -3,7 +3,8 @@
 from typing import NamedTuple
 
 from seqsearch.scoring.profile import Profile, pair_score
-from seqsearch.simd.compile import Array, inline, leaf
+from seqsearch.simd.array import Array
+from seqsearch.simd.compile import inline, leaf
 
 ANCHOR_WINDOW = 11
 

@@ -16,7 +16,8 @@ from seqsearch.align.path import DELETION, INSERTION, PAIR, Ray, Reach, joined, 
 from seqsearch.scoring.matrix import Gaps
 from seqsearch.scoring.profile import Profile, pair_score, row_start
 from seqsearch.sequences.alphabet import CODES
-from seqsearch.simd.compile import Array, inline, leaf, subroutine
+from seqsearch.simd.array import Array
+from seqsearch.simd.compile import inline, leaf, subroutine
 from seqsearch.simd.memory import aligned, at, get, put
 from seqsearch.simd.shuffles import look_up
 from seqsearch.simd.vector import (

@@ -10,9 +10,9 @@ import numpy as np
 from seqsearch.index.words import WordTable, build_table
 from seqsearch.sequences.alphabet import PROTEIN, Alphabet
 from seqsearch.sequences.frames import SIX_FRAMES, translate
-from seqsearch.sequences.packed import PADDING, Packed, frozen, is_lowercase, join, pack
+from seqsearch.sequences.packed import PADDING, Packed, is_lowercase, join, pack
 from seqsearch.sequences.record import Record, first_word
-from seqsearch.simd.compile import Array
+from seqsearch.simd.array import Array, frozen
 
 Made = TypeVar("Made")
 NO_LOWERCASE = frozen(np.zeros(1, np.int64))

@@ -6,8 +6,9 @@ import numpy as np
 
 from seqsearch.errors import OptionError
 from seqsearch.sequences.alphabet import CODES, Alphabet
-from seqsearch.sequences.packed import PADDING, Packed, bounds, frozen, last_not_above
-from seqsearch.simd.compile import Array, kernel, leaf
+from seqsearch.sequences.packed import PADDING, Packed, bounds, last_not_above
+from seqsearch.simd.array import Array, frozen
+from seqsearch.simd.compile import kernel, leaf
 from seqsearch.simd.memory import at, prefetch
 
 LARGE_DATABASE = 2**22  # From this many letters on, the size no longer changes the seed.

@@ -11,7 +11,7 @@ import numpy as np
 
 from seqsearch.errors import OptionError, SeqsearchError
 from seqsearch.sequences.alphabet import BASES, CODES, DNA, PROTEIN, SEPARATOR, Alphabet
-from seqsearch.simd.compile import Array
+from seqsearch.simd.array import Array
 
 FOLDER = Path(__file__).with_name("matrices")
 NAMES = ("BLOSUM45", "BLOSUM50", "BLOSUM62", "BLOSUM80", "BLOSUM90", "PAM30", "PAM70", "PAM250")

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from seqsearch.sequences.alphabet import CODES
-from seqsearch.simd.compile import Array, inline
+from seqsearch.simd.array import Array
+from seqsearch.simd.compile import inline
 from seqsearch.simd.memory import at
 
 

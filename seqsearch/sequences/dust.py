@@ -7,7 +7,8 @@ in the window, scores above the level, and has no part that scores higher.
 import numpy as np
 
 from seqsearch.sequences.packed import Packed
-from seqsearch.simd.compile import Array, kernel, leaf
+from seqsearch.simd.array import Array
+from seqsearch.simd.compile import kernel, leaf
 
 WINDOW_TRIPLETS = 62
 LEVEL = 2

@@ -13,8 +13,9 @@ from seqsearch.sequences.alphabet import (
     UNKNOWN_RESIDUE,
     reverse_complement,
 )
-from seqsearch.sequences.packed import MARGIN, Packed, bounds, frozen, starts_for
-from seqsearch.simd.compile import Array, kernel
+from seqsearch.sequences.packed import MARGIN, Packed, bounds, starts_for
+from seqsearch.simd.array import Array, frozen
+from seqsearch.simd.compile import kernel
 from seqsearch.simd.memory import at
 
 # Each record gives one sequence for each of its frames, in this order.

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from seqsearch.sequences.alphabet import Alphabet
-from seqsearch.simd.compile import Array, inline
+from seqsearch.simd.array import Array, frozen
+from seqsearch.simd.compile import inline, kernel
 from seqsearch.simd.memory import at
 
 # Separators after each sequence: enough that a vector read from within one never meets the next.
@@ -24,12 +25,6 @@ class Packed(NamedTuple):
     @property
     def lengths(self) -> Array:
         return np.diff(self.starts) - PADDING
-
-
-def frozen(array: Array) -> Array:
-    """The array, read-only as a mapped one is, so that kernels are compiled once for both."""
-    array.flags.writeable = False
-    return array
 
 
 def starts_for(lengths: Array) -> Array:
@@ -65,3 +60,16 @@ def last_not_above(values: Array, limit: int) -> int:
         low += half * (at(values, low + half) <= limit)
         count -= half
     return low
+
+
+@kernel
+def find_starts(starts: Array, places: Array) -> Array:
+    numbers = np.empty(len(places), np.int64)
+    for i in range(len(places)):
+        numbers[i] = last_not_above(starts, places[i])
+    return numbers
+
+
+def sequence_numbers(sequences: Packed, places: Array) -> Array:
+    """Which sequence each place lies in. Unlike numpy's, this search has no branches."""
+    return find_starts(sequences.starts, np.array(places))

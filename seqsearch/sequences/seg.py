@@ -7,7 +7,8 @@ import numpy as np
 
 from seqsearch.sequences.alphabet import CODES
 from seqsearch.sequences.packed import Packed, bounds
-from seqsearch.simd.compile import Array, inline, kernel, leaf, subroutine
+from seqsearch.simd.array import Array
+from seqsearch.simd.compile import inline, kernel, leaf, subroutine
 from seqsearch.simd.memory import at
 
 RESIDUES = 20

@@ -4,11 +4,9 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-from numpy.typing import NDArray
 
 from seqsearch.simd.cache import KernelCache
 
-Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # No fastmath anywhere: the results must not depend on the CPU.

@@ -12,7 +12,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from seqsearch.simd.compile import Array, subroutine
+from seqsearch.simd.array import Array
+from seqsearch.simd.compile import subroutine
 
 CACHE_LINE = 64
 

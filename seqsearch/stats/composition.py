@@ -12,7 +12,8 @@ import numpy as np
 
 from seqsearch.scoring.matrix import WALL, Matrix, pair_frequencies, standard_name
 from seqsearch.sequences.alphabet import CODES, PROTEIN, SEPARATOR, STOP, UNKNOWN_RESIDUE
-from seqsearch.simd.compile import Array, inline, leaf, subroutine
+from seqsearch.simd.array import Array
+from seqsearch.simd.compile import inline, leaf, subroutine
 from seqsearch.simd.memory import aligned, at
 from seqsearch.simd.vector import Vector, convert, largest, load, maximum, splat, store, total
 from seqsearch.stats.karlin import background
@@ -93,13 +94,17 @@ def row_of(array: Array, row: int) -> Vector:
 
 
 @leaf
-def count_residues(letters: Array, start: int, end: int, counts: Array) -> None:
+def count_residues(letters: Array, start: int, end: int, counts: Array) -> int:
+    """Returns a bit for each letter that occurs and is no plain residue."""
     store(counts, 0, splat(np.float32(0), CODES))
     for place in range(start, end):
         counts[letters[place]] += np.float32(1)
     counts[CYSTEINE] += counts[SELENOCYSTEINE]
+    others = 0
     for code in range(RESIDUES, CODES):
+        others |= (counts[code] > 0) << code
         counts[code] = 0
+    return others
 
 
 @inline
@@ -265,7 +270,7 @@ def adjust_matrix(
 ) -> None:
     """Write the pair's matrix to `scores`, given its residue counts in `scratch`.
 
-    `codes` has a bit for each letter that occurs in either sequence.
+    `codes` has a bit for each ambiguous letter that occurs in either sequence.
     """
     query, subject = row_of(scratch.query, 0), row_of(scratch.subject, 0)
     store(scratch.query, 0, query / every(max(total(query), 1)))

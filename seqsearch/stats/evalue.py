@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seqsearch.simd.compile import Array, kernel, leaf
+from seqsearch.simd.array import Array
+from seqsearch.simd.compile import kernel, leaf
 from seqsearch.stats.constants import Constants, FiniteSize
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from seqsearch.errors import OptionError
 from seqsearch.sequences.alphabet import Alphabet
-from seqsearch.simd.compile import Array
+from seqsearch.simd.array import Array
 
 # Residues in a thousand (Robinson and Robinson 1991), as BLAST+ assumes them.
 ROBINSON = (

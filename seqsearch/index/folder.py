@@ -1,0 +1,81 @@
+"""Writing to an index's folder so that, whatever happens, it holds the old index or the new one.
+
+New shards get new names, and count for nothing until the manifest names them. Whatever the
+manifest does not name is litter, and the next writer removes it.
+"""
+
+import contextlib
+import fcntl
+import os
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from seqsearch.errors import SeqsearchError
+from seqsearch.index.manifest import NEW_MANIFEST, is_index, read_manifest
+
+LOCK = "seqsearch.lock"
+SHARD_NAME = re.compile(r"shard-[0-9a-f]{12}\.npy")
+
+
+def new_shard_path(folder: Path) -> Path:
+    return folder / f"shard-{os.urandom(6).hex()}.npy"
+
+
+def is_ours(name: str) -> bool:
+    return name in (LOCK, NEW_MANIFEST) or bool(SHARD_NAME.fullmatch(name))
+
+
+def remove_litter(folder: Path) -> None:
+    try:
+        shards = read_manifest(folder).shards if is_index(folder) else []
+    except SeqsearchError:
+        return  # A manifest that we cannot read may need every file.
+    needed = {LOCK, *(shard.name for shard in shards)}
+    for path in folder.iterdir():
+        if is_ours(path.name) and path.name not in needed:
+            path.unlink()
+
+
+@contextlib.contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """The kernel drops the lock of a writer that dies."""
+    with (folder / LOCK).open("a") as lock:
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            # The writer before may have removed the file after we opened it.
+            held = os.path.samestat(os.fstat(lock.fileno()), (folder / LOCK).stat())
+        except (BlockingIOError, FileNotFoundError):
+            held = False
+        except OSError:
+            held = True  # Some cluster file systems have no locks.
+        if not held:
+            raise SeqsearchError(f"{folder}: another seqsearch is writing here; wait for it")
+        try:
+            yield
+        finally:
+            (folder / LOCK).unlink(missing_ok=True)
+
+
+@contextlib.contextmanager
+def writing_to(folder: Path) -> Iterator[None]:
+    """Be the only writer of a folder that holds an index or nothing."""
+    created = not folder.exists()
+    if not created and not is_index(folder):
+        vacant = folder.is_dir() and all(is_ours(path.name) for path in folder.iterdir())
+        if not vacant:
+            raise SeqsearchError(f"{folder}: exists, and is not an index; choose another -o")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with locked(folder):
+            remove_litter(folder)
+            try:
+                yield
+            finally:
+                remove_litter(folder)
+    except OSError as error:
+        raise SeqsearchError(f"{folder}: cannot write the index: {error.strerror}") from error
+    finally:
+        if created:
+            with contextlib.suppress(OSError):
+                folder.rmdir()  # Only if it is empty.

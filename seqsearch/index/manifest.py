@@ -1,0 +1,74 @@
+"""The one file that says what an index holds. Replacing it is what changes the index."""
+
+import json
+import os
+import zlib
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from seqsearch.errors import SeqsearchError
+from seqsearch.index.shard import Reading
+from seqsearch.index.shard_file import Section, ShardEntry, damaged
+from seqsearch.index.stamps import Stamp
+from seqsearch.sequences.record import SequenceType
+
+FORMAT = 1
+MANIFEST = "seqsearch.json"
+NEW_MANIFEST = "seqsearch.json.partial"
+
+
+class Manifest(NamedTuple):
+    type: SequenceType
+    title: str
+    readings: list[Reading]
+    sources: list[Stamp] | None  # None where some input was no file.
+    shards: list[ShardEntry]
+
+
+def as_json(value: Any) -> Any:
+    if hasattr(value, "_asdict"):
+        value = value._asdict()
+    if isinstance(value, dict):
+        return {key: as_json(each) for key, each in value.items()}
+    return list(map(as_json, value)) if isinstance(value, list) else value
+
+
+def checksum_of(content: Any) -> int:
+    return zlib.crc32(json.dumps(content, sort_keys=True).encode())
+
+
+def is_index(path: Path) -> bool:
+    return os.path.isfile(path / MANIFEST)  # noqa: PTH113 (Path's own raises for odd names)
+
+
+def write_manifest(folder: Path, manifest: Manifest) -> None:
+    content = {"format": FORMAT, **as_json(manifest)}
+    with (folder / NEW_MANIFEST).open("w") as file:
+        json.dump({**content, "checksum": checksum_of(content)}, file, indent=1)
+        file.flush()
+        os.fsync(file.fileno())
+    (folder / NEW_MANIFEST).replace(folder / MANIFEST)
+
+
+def read_manifest(folder: Path) -> Manifest:
+    path = folder / MANIFEST
+    try:
+        content = json.loads(path.read_bytes())
+        if content["format"] > FORMAT:
+            raise SeqsearchError(
+                f"{folder}: the index has format {content['format']}, and this seqsearch reads"
+                f" up to {FORMAT}; upgrade seqsearch, or build the index again with --force"
+            )
+        if content.pop("checksum") != checksum_of(content):
+            raise damaged(path, "its checksum is wrong")
+    except (ValueError, KeyError, TypeError):
+        raise damaged(path, "this is no manifest") from None
+    for shard in content["shards"]:
+        shard["sections"] = {name: Section(**each) for name, each in shard["sections"].items()}
+    return Manifest(
+        content["type"],
+        content["title"],
+        [Reading(**reading) for reading in content["readings"]],
+        content["sources"] and [Stamp(**source) for source in content["sources"]],
+        [ShardEntry(**shard) for shard in content["shards"]],
+    )

@@ -1,0 +1,104 @@
+"""A database's shards, from its index if it has a current one, else from its sequences."""
+
+import bisect
+import itertools
+import warnings
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from seqsearch.errors import SeqsearchError, SeqsearchWarning
+from seqsearch.index.build import shards_in_memory
+from seqsearch.index.manifest import Manifest, is_index, read_manifest
+from seqsearch.index.shard import Reading, Shard
+from seqsearch.index.shard_file import damaged, map_shard
+from seqsearch.index.stamps import Stamp
+from seqsearch.sequences.alphabet import ALPHABETS
+from seqsearch.sequences.progress import source_files
+from seqsearch.sequences.record import Record, first_word
+
+SUFFIX = ".ssi"
+
+
+class Store:
+    """Shards in database order. A record's number counts from 0 through all of them."""
+
+    def __init__(
+        self, path: Path, title: str, shards: list[Shard], readings: list[Reading]
+    ) -> None:
+        self.path, self.title, self.shards, self.readings = path, title, shards, readings
+        self.alphabet = shards[0].alphabet
+        *self.first_numbers, self.count = itertools.accumulate(
+            (shard.count for shard in shards), initial=0
+        )
+        self.letters = sum(shard.letters for shard in shards)
+
+    def locate(self, number: int) -> tuple[Shard, int]:
+        """A record's shard, and its number there."""
+        place = bisect.bisect_right(self.first_numbers, number) - 1
+        return self.shards[place], number - self.first_numbers[place]
+
+    def record(self, number: int) -> Record:
+        shard, number = self.locate(number)
+        return shard.record(number)
+
+    def ids_and_lengths(self) -> Iterator[tuple[str, int]]:
+        for shard in self.shards:
+            for number, length in enumerate(shard.sequences.lengths.tolist()):
+                yield first_word(shard.title(number)), length
+
+    def numbers_of(self, identifiers: Iterable[str]) -> dict[str, list[int]]:
+        """The records that have each id."""
+        numbers: dict[str, list[int]] = {identifier: [] for identifier in identifiers}
+        for shard, first in zip(self.shards, self.first_numbers, strict=True):
+            for identifier, number in shard.find(set(numbers)):
+                numbers[identifier].append(first + number)
+        return numbers
+
+
+def index_beside(path: Path) -> Path:
+    return Path(f"{path}{SUFFIX}")
+
+
+def open_index(folder: Path) -> tuple[Store, Manifest]:
+    manifest = read_manifest(folder)
+    alphabet = ALPHABETS[manifest.type]
+    try:
+        shards = [Shard(map_shard(folder, entry), alphabet) for entry in manifest.shards]
+    except FileNotFoundError as error:
+        if read_manifest(folder) != manifest:  # It was replaced just now.
+            return open_index(folder)
+        raise damaged(Path(error.filename), "this file is missing") from None
+    return Store(folder, manifest.title, shards, manifest.readings), manifest
+
+
+def holds_exactly(manifest: Manifest, files: list[Path]) -> bool:
+    stamps = manifest.sources or []
+    return len(stamps) == len(files) and all(map(Stamp.matches, stamps, files))
+
+
+def warn_of_edits(folder: Path, manifest: Manifest) -> None:
+    for stamp in manifest.sources or ():
+        path = Path(stamp.path)
+        if source_files(path) and not stamp.matches(path):
+            message = f"{path} has changed since {folder} was built; index it again with --force"
+            warnings.warn(message, SeqsearchWarning, stacklevel=2)
+
+
+def open_store(path: Path, declared_type: str | None = None) -> Store:
+    if is_index(path):
+        store, manifest = open_index(path)
+        warn_of_edits(path, manifest)
+        return store
+    if path.is_dir():
+        raise SeqsearchError(f"{path}: this folder is not an index; make one with `seqsearch index`")
+    if is_index(folder := index_beside(path)):
+        store, manifest = open_index(folder)
+        files = source_files(path)
+        if files is None or holds_exactly(manifest, files):
+            return store
+        message = (
+            f"{folder} is not an index of {path} as it is now, so the file itself is searched;"
+            " for speed, index it again with --force"
+        )
+        warnings.warn(message, SeqsearchWarning, stacklevel=2)
+    return Store(path, path.name, shards_in_memory(path, declared_type), [])

@@ -1,0 +1,104 @@
+"""Preparing a pair for its final alignment as blastp does: masking the subject, fitting the matrix."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from seqsearch.scoring.matrix import WALL
+from seqsearch.search.matches import Match
+from seqsearch.sequences.alphabet import CODES, SEPARATOR, STOP, UNKNOWN_RESIDUE
+from seqsearch.sequences.packed import PADDING, Packed, bounds
+from seqsearch.sequences.seg import SUBJECT_SEG, mask_low_complexity
+from seqsearch.simd.array import Array
+from seqsearch.simd.compile import inline, leaf, subroutine
+from seqsearch.simd.memory import aligned, copy
+from seqsearch.simd.vector import splat, store
+from seqsearch.stats.composition import Model, Scratch, adjust_matrix, count_residues, new_scratch
+
+TRANSLATED_BORDER = 200  # Of a translated sequence, only so much beside an alignment matters.
+STOP_MARGIN = 20  # Residues so near a stop codon are likely not coding.
+NEARLY_IDENTICAL, NEARLY_IDENTICAL_LENGTH = 0.96, 50
+
+
+class Adjustment(NamedTuple):
+    model: Model
+    scale: int  # Adjusted scores are so many times finer than the matrix's; 0 adjusts nothing.
+    query_translated: bool
+    subjects_translated: bool
+
+
+class Adjusted(NamedTuple):
+    """One pair's matrix, and the masked window of its subject, after PADDING separators."""
+
+    scores: Array
+    letters: Array
+    scratch: Scratch
+
+
+@subroutine
+def new_adjusted(longest_subject: int) -> Adjusted:
+    scores = aligned(CODES * CODES, np.int16).reshape(CODES, CODES)
+    for row in range(CODES):
+        store(scores, row * CODES, splat(np.int16(WALL), CODES))
+    return Adjusted(scores, np.empty(longest_subject + 2 * PADDING, np.uint8), new_scratch())
+
+
+@inline
+def nearly_identical(match: Match, query_length: int) -> bool:
+    """Such a subject is not masked, so that a sequence of low complexity still finds itself."""
+    subject_span = match.subject_end - match.subject_start
+    shorter = min(match.query_end - match.query_start, subject_span)
+    long_enough = subject_span + 1 >= min(query_length, NEARLY_IDENTICAL_LENGTH)
+    return long_enough and match.identities > NEARLY_IDENTICAL * shorter
+
+
+@inline
+def window_around(whole: tuple[int, int], start: int, end: int, translated: bool) -> tuple[int, int]:
+    if not translated:
+        return whole
+    return max(whole[0], start - TRANSLATED_BORDER), min(whole[1], end + TRANSLATED_BORDER)
+
+
+@leaf
+def coding_stretch(letters: Array, window: tuple[int, int], start: int, end: int) -> tuple[int, int]:
+    """An alignment's range, widened towards the stop codons on either side."""
+    left, right = start, end
+    while left > window[0] and letters[left - 1] != STOP:
+        left -= 1
+    while right < window[1] and letters[right] != STOP:
+        right += 1
+    left = left if left == window[0] else min(start, left + STOP_MARGIN)
+    return left, right if right == window[1] else max(end, right - STOP_MARGIN)
+
+
+@subroutine
+def adjust_pair(
+    match: Match, queries: Packed, subjects: Packed, adjustment: Adjustment, adjusted: Adjusted
+) -> tuple[int, int]:
+    """Fill `adjusted`, and return the window of the subject that it holds."""
+    model, _, query_translated, subjects_translated = adjustment
+    scores, letters, scratch = adjusted
+    query_start, query_end = whole_query = bounds(queries, match.context)
+    whole_subject = bounds(subjects, match.subject)
+    query = window_around(whole_query, match.query_start, match.query_end, query_translated)
+    start, end = window_around(
+        whole_subject, match.subject_start, match.subject_end, subjects_translated
+    )
+    shift = PADDING - start
+    subject = PADDING, end + shift
+    for padding in (0, end + shift):
+        store(letters, padding, splat(np.uint8(SEPARATOR), PADDING))
+    copy(letters, PADDING, subjects.letters, start, end - start)
+    if not nearly_identical(match, query_end - query_start):
+        original = subjects.letters[start:end]
+        mask_low_complexity(original, SUBJECT_SEG, letters[PADDING:], UNKNOWN_RESIDUE)
+    lengths = query[1] - query[0], end - start
+    if query_translated:
+        query = coding_stretch(queries.letters, query, match.query_start, match.query_end)
+    if subjects_translated:
+        aligned_part = match.subject_start + shift, match.subject_end + shift
+        subject = coding_stretch(letters, subject, *aligned_part)
+    codes = count_residues(queries.letters, query[0], query[1], scratch.query)
+    codes |= count_residues(letters, subject[0], subject[1], scratch.subject)
+    adjust_matrix(model, scratch, lengths, codes, scores)
+    return start, end

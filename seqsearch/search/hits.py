@@ -1,0 +1,112 @@
+"""From words to their places in the subjects, and from those to the few that are worth extending."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from seqsearch.align.band import ZERO, every
+from seqsearch.index.words import SLACK, WordTable
+from seqsearch.scoring.profile import Profile, row_start
+from seqsearch.sequences.alphabet import CODES
+from seqsearch.simd.array import Array
+from seqsearch.simd.compile import leaf, subroutine
+from seqsearch.simd.cpu import LANES
+from seqsearch.simd.memory import aligned, at, prefetch
+from seqsearch.simd.shuffles import TILE, look_up, transpose
+from seqsearch.simd.vector import lanes_above, load, lowest_bit, maximum, splat, store
+
+CAPACITY = 4096  # Few enough hits that their letters stay in the cache until they are extended.
+LOOK_AHEAD = 16
+REACH = 24  # The screen scores so many letters on each side of a word's middle.
+
+
+class Words(NamedTuple):
+    """Neighbourhood words, and the query position that each is for. Both are int32."""
+
+    words: Array
+    queries: Array
+
+
+class Hits(NamedTuple):
+    """Pairs of places where a word starts, in the order of the query's. Both are uint32."""
+
+    queries: Array
+    subjects: Array
+    columns: Array  # Room for the screen.
+
+
+class Cursor(NamedTuple):
+    """The next word to look up, and how many of its places are done."""
+
+    word: int
+    done: int
+
+
+@subroutine
+def new_hits() -> Hits:
+    room = CAPACITY + SLACK + 3 * LANES
+    columns = aligned(2 * REACH * LANES, np.uint8)
+    return Hits(np.zeros(room, np.uint32), np.zeros(room, np.uint32), columns)
+
+
+@leaf
+def look_up_words(
+    words: Words, end: int, cursor: Cursor, table: WordTable, width: int, hits: Hits
+) -> tuple[int, Cursor]:
+    """Fill `hits` from the cursor on. Each word stands for `width` of the table's in a row."""
+    count, (number, done) = 0, cursor
+    while number < end:
+        prefetch(table.offsets, width * at(words.words, min(number + 2 * LOOK_AHEAD, end - 1)))
+        coming = width * at(words.words, min(number + LOOK_AHEAD, end - 1))
+        prefetch(table.positions, at(table.offsets, coming))
+        prefetch(table.positions, at(table.offsets, coming) + SLACK - 1)
+        word, query = width * at(words.words, number), np.uint32(at(words.queries, number))
+        start = at(table.offsets, word) + done
+        listed = at(table.offsets, word + width) - start
+        taken, offset = min(listed, CAPACITY - count), 0
+        while True:
+            store(hits.subjects, count + offset, load(table.positions, start + offset, SLACK))
+            store(hits.queries, count + offset, splat(query, SLACK))
+            offset += SLACK
+            if offset >= taken:
+                break
+        count += taken
+        if taken < listed:
+            return count, Cursor(number, done + taken)
+        number, done = number + 1, 0
+    return count, Cursor(end, 0)
+
+
+@leaf
+def screen_hits(
+    hits: Hits, count: int, profile: Profile, letters: Array, middle: int, least: int
+) -> int:
+    """Keep the hits that have an ungapped score of `least` near them; returns their number.
+
+    The hits of one query position face the same scores, so each takes a lane of one vector.
+    """
+    floor, shift = every(ZERO + min(least, 255) - 1), middle - REACH
+    for lane in range(count, count + LANES):
+        hits.queries[lane], hits.subjects[lane] = 2**31 - 1, hits.subjects[0]
+    kept = first = fetched = 0
+    while first < count:
+        query = at(hits.queries, first)
+        later = lanes_above(load(hits.queries, first, LANES), splat(np.uint32(query), LANES))
+        lanes = min(lowest_bit(later), LANES)
+        while fetched < min(first + lanes + LANES, count):
+            prefetch(letters, at(hits.subjects, fetched) + shift)
+            prefetch(letters, at(hits.subjects, fetched) + shift + 2 * REACH - 1)
+            fetched += 1
+        for column in range(0, 2 * REACH, TILE):
+            transpose(letters, hits.subjects, first, shift + column, hits.columns, column * LANES)
+        running = best = every(ZERO)
+        for column in range(2 * REACH):
+            table = load(profile.narrow, row_start(profile, query + shift + column), CODES)
+            running = running + look_up(table, load(hits.columns, column * LANES, LANES))
+            best = maximum(best, running)
+        passed = lanes_above(best, floor)
+        while (lane := lowest_bit(passed)) < lanes:
+            hits.queries[kept], hits.subjects[kept] = query, hits.subjects[first + lane]
+            kept, passed = kept + 1, passed & (passed - 1)
+        first += lanes
+    return kept

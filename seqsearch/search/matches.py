@@ -1,0 +1,138 @@
+"""Alignments as the kernels pass them on, and the rule that none repeats a better one."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from seqsearch.align.ungapped import Segment, anchor_offset
+from seqsearch.scoring.profile import Profile
+from seqsearch.sequences.packed import Packed, last_not_above
+from seqsearch.simd.array import Array
+from seqsearch.simd.compile import inline, kernel, leaf, subroutine
+from seqsearch.simd.memory import at, columns, get, put, with_room
+
+BIN_BITS, BIN_SLOTS = 9, 2**14
+
+
+class Match(NamedTuple):
+    """An alignment of one reading of a query with one of a subject, at their packed positions."""
+
+    context: int  # The query's number in its batch, counting each strand or frame.
+    subject: int  # Likewise, in its shard.
+    score: int
+    query_start: int
+    query_end: int
+    subject_start: int
+    subject_end: int
+    query_anchor: int  # Where extension starts.
+    subject_anchor: int
+    length: int
+    identities: int
+    positives: int
+    gap_opens: int
+    runs_start: int  # The path's place among all the runs.
+    runs_end: int
+
+
+MATCH_FIELDS = len(Match._fields)
+
+
+class Matches(NamedTuple):
+    table: Array
+    runs: Array  # uint32
+
+
+class Bins(NamedTuple):
+    """For each stretch of the subjects, a chain of the matches that touch it, newest first."""
+
+    newest: Array  # Entries count from 1; 0 ends a chain.
+    entries: Array  # Rows of (match, earlier entry). The first holds the number of rows in use.
+
+
+@kernel
+def segment_matches(segments: Array, profile: Profile, queries: Packed, subjects: Packed) -> Array:
+    """Segments as a table of Match. Their paths are left out."""
+    table = np.empty((len(segments), MATCH_FIELDS), np.int64)
+    for number in range(len(segments)):
+        segment = get(Segment, segments, number)
+        query, subject, length, score = segment
+        pair = last_not_above(queries.starts, query), last_not_above(subjects.starts, subject)
+        box = query, query + length, subject, subject + length
+        offset = anchor_offset(profile, subjects.letters, segment)
+        anchor = query + offset, subject + offset
+        put(table, number, (*pair, score, *box, *anchor, length, 0, 0, 0, 0, 0))
+    return table
+
+
+def by_pair_and_score(table: Array) -> Array:
+    """Each pair's matches together, best first. Ties keep their order, which no shard affects."""
+    match = columns(Match, table)
+    return table[np.lexsort((-match.score, match.context << 32 | match.subject))]
+
+
+@subroutine
+def new_bins() -> Bins:
+    entries = np.empty((1024, 2), np.int64)
+    entries[0, 0] = 1
+    return Bins(np.zeros(BIN_SLOTS, np.int64), entries)
+
+
+@subroutine
+def with_match(bins: Bins, match: Match, number: int) -> Bins:
+    first, last = match.subject_start >> BIN_BITS, match.subject_end >> BIN_BITS
+    used = bins.entries[0, 0]
+    entries = with_room(bins.entries, used + last - first + 1)
+    for stretch in range(first, last + 1):
+        put(entries, used, (number, bins.newest[stretch % BIN_SLOTS]))
+        bins.newest[stretch % BIN_SLOTS] = used
+        used += 1
+    entries[0, 0] = used
+    return Bins(bins.newest, entries)
+
+
+@inline
+def contains(outer: Match, inner: Match, separation: int) -> bool:
+    """Within the outer's box, and near its diagonal at one end unless `separation` is 0."""
+    before = inner.query_start - outer.query_start, inner.subject_start - outer.subject_start
+    after = outer.query_end - inner.query_end, outer.subject_end - inner.subject_end
+    apart = min(abs(before[0] - before[1]), abs(after[0] - after[1]))
+    inside = min(before[0], before[1], after[0], after[1]) >= 0
+    return inside and (apart < separation or not separation)
+
+
+@inline
+def share_an_end(one: Match, other: Match) -> bool:
+    same_start = one.query_start == other.query_start and one.subject_start == other.subject_start
+    return same_start or (one.query_end == other.query_end and one.subject_end == other.subject_end)
+
+
+@leaf
+def repeats_a_better(
+    match: Match, least_score: int, table: Array, bins: Bins, separation: int, by_ends: bool
+) -> bool:
+    """Whether a binned match of this pair, scoring `least_score` or more, makes this one needless."""
+    for place in (match.subject_start, match.subject_end):
+        entry = at(bins.newest, (place >> BIN_BITS) % BIN_SLOTS)
+        while entry:
+            other = get(Match, table, bins.entries[entry, 0])
+            if other.context != match.context or other.subject != match.subject:
+                break
+            if other.score >= least_score and (
+                contains(other, match, separation) or (by_ends and share_an_end(other, match))
+            ):
+                return True
+            entry = bins.entries[entry, 1]
+    return False
+
+
+@kernel
+def distinct(table: Array, separation: int) -> Array:
+    """Of matches by pair and score, those that neither lie in a better one nor share its end."""
+    bins, count = new_bins(), 0
+    for number in range(len(table)):
+        match = get(Match, table, number)
+        if not repeats_a_better(match, match.score, table, bins, separation, True):
+            put(table, count, match)
+            bins = with_match(bins, match, count)
+            count += 1
+    return table[:count]

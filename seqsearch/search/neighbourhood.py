@@ -1,0 +1,86 @@
+"""The words that score at least T against a word of the query."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from seqsearch.index.words import seed_offsets
+from seqsearch.scoring.profile import Profile
+from seqsearch.simd.array import Array
+from seqsearch.simd.compile import inline, leaf
+from seqsearch.simd.memory import at
+from seqsearch.simd.vector import lanes_above, load, lowest_bit, splat, store
+from seqsearch.stats.karlin import Distribution
+
+CHUNK = 8
+RANKS = 24  # Room for every standard letter and one more, in whole chunks.
+NEVER = -(2**24)
+
+
+class Neighbourhoods(NamedTuple):
+    """A profile's rows with the letters from best to worst, and the seed that makes words of them."""
+
+    rows: Array  # As in the profile.
+    letters: Array  # int32, a row of RANKS for each of the profile's
+    scores: Array
+    offsets: Array  # The seed's positions that count.
+    base: int  # The number of standard letters.
+    threshold: int
+
+
+def neighbourhoods_of(profile: Profile, base: int, seed: str, threshold: int) -> Neighbourhoods:
+    scores = np.full((len(profile.scores), RANKS), NEVER, np.int32)
+    scores[:, :base] = profile.scores[:, :base]
+    letters = np.argsort(-scores, axis=1, kind="stable").astype(np.int32)
+    scores = np.take_along_axis(scores, letters, axis=1)
+    return Neighbourhoods(profile.rows, letters, scores, seed_offsets(seed), base, threshold)
+
+
+def threshold_for(letter_scores: Distribution, weight: int, hit_rate: float) -> int:
+    """The lowest T that at most this share of unrelated pairs of words reaches."""
+    words = letter_scores
+    for _ in range(weight - 1):
+        words = words.plus(letter_scores)
+    reaching = np.cumsum(words.chances[::-1])[::-1]
+    return words.lowest + int((reaching > hit_rate).sum())
+
+
+@inline
+def best_word_score(neighbourhoods: Neighbourhoods, position: int) -> int:
+    score = 0
+    for offset in neighbourhoods.offsets:
+        score += at(neighbourhoods.scores, at(neighbourhoods.rows, position + offset) * RANKS)
+    return score
+
+
+@leaf
+def neighbourhood(
+    neighbourhoods: Neighbourhoods, position: int, scratch: Array, words: Array, count: int
+) -> int:
+    """Add a position's words to `words[:count]`, and return the new count.
+
+    Words grow a letter at a time, and only while their best completion reaches T, so every
+    beginning leads to a word. The best word always counts, even if it scores less than T.
+    `scratch` has four rows, each as long as the largest neighbourhood and a chunk.
+    """
+    best, length = best_word_score(neighbourhoods, position), scratch.shape[1]
+    # Beside each beginning of a word stands how much it may still lose against the best word.
+    scratch[0, 0], scratch[1, 0] = 0, max(best - neighbourhoods.threshold, 0)
+    source, target, beginnings = 0, 2 * length, 1
+    for offset in neighbourhoods.offsets:
+        row, grown = at(neighbourhoods.rows, position + offset) * RANKS, 0
+        top = at(neighbourhoods.scores, row)
+        for beginning in range(source, source + beginnings):
+            word = splat(np.int32(at(scratch, beginning) * neighbourhoods.base), CHUNK)
+            slack = splat(np.int32(at(scratch, beginning + length) - top), CHUNK)
+            rank, fitting = row, CHUNK
+            while fitting == CHUNK:
+                left = slack + load(neighbourhoods.scores, rank, CHUNK)
+                store(scratch, target + grown, word + load(neighbourhoods.letters, rank, CHUNK))
+                store(scratch, target + grown + length, left)
+                fitting = lowest_bit(~lanes_above(left, splat(np.int32(-1), CHUNK)))
+                rank, grown = rank + CHUNK, grown + fitting
+        source, target, beginnings = target, source, grown
+    for start in range(0, beginnings, CHUNK):
+        store(words, count + start, load(scratch, source + start, CHUNK))
+    return count + beginnings

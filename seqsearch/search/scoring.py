@@ -1,0 +1,73 @@
+"""A search's scoring system: the task's, with whatever the user has changed."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from seqsearch.errors import OptionError
+from seqsearch.options import SearchOptions
+from seqsearch.scoring.matrix import Gaps, Matrix, dna_matrix, load_matrix, match_and_mismatch
+from seqsearch.search.tasks import LINEAR_GAPS, Task
+from seqsearch.sequences.alphabet import ALPHABETS, DNA
+from seqsearch.stats.constants import Constants, default_gaps, with_gaps, without_gaps
+
+USUAL_GAPS = {"protein": Gaps(11, 1), "dna": Gaps(5, 2)}
+
+
+class Scoring(NamedTuple):
+    """Kernels count in `1 / unit` of a raw score, so that a gap letter can cost 2.5."""
+
+    matrix: Matrix
+    unit: int
+    gaps: Gaps  # In kernel units.
+    ungapped: Constants
+    constants: Constants  # Those of the alignments that are reported.
+
+    @property
+    def kernel_scores(self) -> np.ndarray:
+        return np.maximum(self.matrix.scores.astype(np.int64) * self.unit, self.matrix.scores.min())
+
+
+def changes_scores(options: SearchOptions) -> bool:
+    given = options.matrix, options.match, options.mismatch, options.gap_open, options.gap_extend
+    return any(value is not None for value in given)
+
+
+def choose_matrix(task: Task, options: SearchOptions) -> Matrix:
+    alphabet = ALPHABETS[task.program.aligned_type]
+    if options.match or options.mismatch:
+        if alphabet is not DNA:
+            raise OptionError("--match and --mismatch are for DNA against DNA; use --matrix")
+        if options.matrix:
+            raise OptionError("--matrix, and --match or --mismatch, both set the scores; give one")
+    if options.matrix:
+        return load_matrix(options.matrix, alphabet)
+    if isinstance(task.matrix, str):
+        return load_matrix(task.matrix, alphabet)
+    match, mismatch = task.matrix
+    return dna_matrix(options.match or match, options.mismatch or mismatch)
+
+
+def choose_gaps(task: Task, matrix: Matrix, options: SearchOptions) -> Gaps:
+    usual = task.gaps or default_gaps(matrix) or USUAL_GAPS[matrix.alphabet.name]
+    if usual == LINEAR_GAPS and (options.gap_open or not match_and_mismatch(matrix)):
+        usual = USUAL_GAPS["dna"]
+    gaps = Gaps(
+        usual.open if options.gap_open is None else options.gap_open,
+        usual.extend if options.gap_extend is None else options.gap_extend,
+    )
+    if not gaps.extend and (gaps.open or not match_and_mismatch(matrix)):
+        raise OptionError("--gap-extend: must be 1 or more")
+    return gaps
+
+
+def choose_scoring(task: Task, options: SearchOptions) -> Scoring:
+    matrix = choose_matrix(task, options)
+    gaps, ungapped = choose_gaps(task, matrix, options), without_gaps(matrix)
+    constants = ungapped if task.ungapped else with_gaps(matrix, gaps)
+    unit = 1
+    if gaps == LINEAR_GAPS and (scores := match_and_mismatch(matrix)):
+        match, mismatch = scores
+        unit = 1 + match % 2
+        gaps = Gaps(0, unit * (match - 2 * mismatch) // 2)
+    return Scoring(matrix, unit, gaps, ungapped, constants)

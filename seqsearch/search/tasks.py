@@ -1,0 +1,103 @@
+"""Each kind of search, as a row of settings. The values are BLAST+'s unless a comment says why not."""
+
+from typing import NamedTuple
+
+from seqsearch.scoring.matrix import Gaps
+from seqsearch.sequences.record import SequenceType
+
+LINEAR_GAPS = Gaps(0, 0)  # As in megablast: each letter of a gap costs match / 2 - mismatch.
+SHORT_QUERY = 30  # Below this length, a query gets the `short` task unless one is named.
+
+
+class Program(NamedTuple):
+    """What the two sides hold, and whether they meet as protein."""
+
+    name: str
+    query_type: SequenceType
+    subject_type: SequenceType
+    aligned_type: SequenceType
+
+    @property
+    def translates_query(self) -> bool:
+        return self.query_type != self.aligned_type
+
+    @property
+    def translates_subjects(self) -> bool:
+        return self.subject_type != self.aligned_type
+
+
+class Task(NamedTuple):
+    """Scores that limit a stage are in bits, so that they hold for any matrix."""
+
+    program: Program
+    matrix: str | tuple[int, int] = "BLOSUM62"  # A name, or the match and mismatch scores.
+    gaps: Gaps | None = None  # None takes the matrix's own.
+    seed: str | None = None  # None takes the index's.
+    window: int = 0
+    xdrop: float = 7
+    trigger: float = 20.3  # BLAST+ has 22; the band screen makes a lower one affordable.
+    xdrop_gapped: float = 15
+    xdrop_final: float = 25
+    mask: str = "none"
+    composition: str = "adjust"
+    ungapped: bool = False
+    # An alignment within another's box is dropped if their diagonals are nearer than this; 0 is any.
+    separation: int = 0
+    short: str | None = None
+
+
+BLASTP = Task(Program("blastp", "protein", "protein", "protein"))
+BLASTN = Task(
+    Program("blastn", "dna", "dna", "dna"),
+    matrix=(2, -3),
+    gaps=Gaps(5, 2),
+    seed="1" * 11,
+    xdrop=20,
+    trigger=27,
+    xdrop_gapped=30,
+    xdrop_final=100,
+    mask="low-complexity",
+    composition="none",
+    separation=50,
+)
+TASKS = {
+    "blastp": BLASTP._replace(short="blastp-short"),
+    "blastp-short": BLASTP._replace(matrix="PAM30", seed="1101", composition="none"),
+    "blastn": BLASTN._replace(short="blastn-short"),
+    "blastn-short": BLASTN._replace(matrix=(1, -3), seed="1" * 7, mask="none"),
+    "megablast": BLASTN._replace(
+        matrix=(1, -2), gaps=LINEAR_GAPS, seed="1" * 28, xdrop_gapped=25, separation=6
+    ),
+    "dc-megablast": BLASTN._replace(seed="101101100101101101", window=40),
+    "blastx": Task(Program("blastx", "dna", "protein", "protein"), mask="low-complexity"),
+    "tblastn": Task(Program("tblastn", "protein", "dna", "protein"), mask="low-complexity"),
+    "tblastx": Task(
+        Program("tblastx", "dna", "dna", "protein"),
+        mask="low-complexity",
+        composition="none",
+        ungapped=True,
+    ),
+}
+
+
+def usual_task(query_type: SequenceType, subject_type: SequenceType) -> str:
+    sides = query_type, subject_type
+    return next(name for name, task in TASKS.items() if task.program[1:3] == sides)
+
+
+class Effort(NamedTuple):
+    """What `--sensitivity` changes."""
+
+    hits: float  # A factor on the share of unrelated word pairs that seed.
+    trigger: float  # Bits added to the task's trigger.
+    band: float  # How far from the trigger to the reporting score a band must get.
+
+
+EFFORTS = {
+    "fast": Effort(0.3, 1.7, 0.5),
+    "default": Effort(1.0, 0.0, 0.35),
+    "high": Effort(5.0, -1.5, 0.25),
+}
+# Up to so many letters, this share of unrelated word pairs seeds. In a smaller database weaker
+# alignments are significant, and there is time to look for them.
+HIT_RATES = ((2**19, 1.3e-3), (2**22, 4e-4), (2**25, 7.5e-5), (2**63, 4.5e-5))

@@ -1,0 +1,67 @@
+"""How far the reading of an input has come."""
+
+import os
+import zlib
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+
+from seqsearch.sequences.record import Record
+from seqsearch.sequences.sources import Source
+
+Progress = Callable[[int, int | None], None]  # Letters done, and an estimate of all.
+SAMPLE_BYTES = 2**18
+REPORT_EVERY = 2**20
+
+
+def no_progress(done: int, expected: int | None) -> None:
+    pass
+
+
+def source_files(source: Source) -> list[Path] | None:
+    """The regular files that make up a source; None if any part of it is something else."""
+    files = []
+    for part in source if isinstance(source, list | tuple) else [source]:
+        if not (isinstance(part, str | os.PathLike) and os.path.isfile(part)):  # noqa: PTH113
+            return None
+        files.append(Path(part))
+    return files
+
+
+def expected_letters(source: Source) -> int | None:
+    """An estimate for FASTA and FASTQ files, plain or gzipped, from how each one starts."""
+    expected = 0.0
+    for path in source_files(source) or ():
+        with path.open("rb") as file:
+            stored = text = file.read(SAMPLE_BYTES)
+        if stored.startswith(b"\x1f\x8b"):
+            text, stored = inflate_start(stored)
+        lines = text.splitlines()
+        if text.startswith(b"@"):
+            letters = sum(map(len, lines[1::4]))
+        elif text.startswith(b">"):
+            letters = sum(len(line) for line in lines if not line.startswith(b">"))
+        else:
+            return None
+        expected += letters / len(stored) * path.stat().st_size
+    return int(expected) or None
+
+
+def inflate_start(stored: bytes) -> tuple[bytes, bytes]:
+    """The text at the start of a gzip file, and the bytes that it came from."""
+    inflater = zlib.decompressobj(wbits=31)
+    try:
+        text = inflater.decompress(stored, 16 * SAMPLE_BYTES)
+    except zlib.error:
+        return b"", stored
+    return text, stored[: len(stored) - len(inflater.unused_data + inflater.unconsumed_tail)]
+
+
+def reporting(
+    records: Iterable[Record], progress: Progress, expected: int | None
+) -> Iterator[Record]:
+    done = reported = 0
+    for record in records:
+        yield record
+        done += len(record.letters)
+        if done - reported >= REPORT_EVERY:
+            progress(reported := done, expected)
