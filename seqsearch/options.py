@@ -85,7 +85,13 @@ class CommonOptions:
         1, "Input", "NCBI's number of the code for translation.", int, GENETIC_CODES, metavar="N"
     )
     word_size: int | None = option(
-        None, "Seeding", "Seed on words of K letters in a row.", int, least=2, most=10_000, metavar="K"
+        None,
+        "Seeding",
+        "Seed on words of K letters in a row.",
+        int,
+        least=2,
+        most=10_000,
+        metavar="K",
     )
     seed: str | None = option(
         None, "Seeding", "Seed on spaced words: 1 counts, 0 does not.", str, metavar="PATTERN"

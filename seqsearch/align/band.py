@@ -20,7 +20,7 @@ SATURATED = 255  # This score means "at least this".
 
 
 class Band(NamedTuple):
-    """Query positions `start` to `end`, where `start` faces `subject_start` on the first diagonal."""
+    """Query positions `start` to `end`; on the first diagonal, `start` faces `subject_start`."""
 
     start: int
     end: int
@@ -76,7 +76,10 @@ def best_in_lanes(
             # Each diagonal keeps its last score, and the insertion that it hands to the one before.
             here = 2 * diagonal * LANES
             scores = look_up(table, load(columns, (row + diagonal) * LANES, LANES))
-            matched, inserted = load(state, here, LANES) + scores, load(state, here + 3 * LANES, LANES)
+            matched, inserted = (
+                load(state, here, LANES) + scores,
+                load(state, here + 3 * LANES, LANES),
+            )
             score, inserted, deleted = cell(matched, inserted, deleted, opening, extension)
             store(state, here, score)
             store(state, here + LANES, inserted)
@@ -86,7 +89,7 @@ def best_in_lanes(
 
 @kernel
 def band_scores(profile: Profile, subjects: Packed, bands: Array, width: int, gaps: Gaps) -> Array:
-    """The best local score in each band. Neighbours with the same query positions share a vector."""
+    """The best local score in each band. Neighbours with the same rows share a vector."""
     longest = 0
     for number in range(len(bands)):
         band = get(Band, bands, number)

@@ -62,6 +62,7 @@ class Tally(NamedTuple):
     identities: int
     positives: int
     gap_opens: int
+    runs_start: int
     runs_end: int
 
 
@@ -73,11 +74,12 @@ def tally(
     starts: tuple[int, int],
     identity_mask: int,
     runs: Array,
-    count: int,
+    first_run: int,
 ) -> Tally:
-    """Count what a path pairs, and add its runs to the first `count`."""
+    """Count what a path pairs, and add its runs from `first_run` on."""
     (queries, subjects), (query, subject) = letters, starts
     identities = positives = gap_opens = done = 0
+    count = first_run
     while done < len(steps):
         step, length = at(steps, done), 1
         while done + length < len(steps) and at(steps, done + length) == step:
@@ -90,4 +92,4 @@ def tally(
         gap_opens += step != PAIR
         runs[count] = length << STEP_BITS | step
         count, done = count + 1, done + length
-    return Tally(identities, positives, gap_opens, count)
+    return Tally(identities, positives, gap_opens, first_run, count)

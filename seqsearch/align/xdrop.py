@@ -12,7 +12,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seqsearch.align.path import DELETION, INSERTION, PAIR, Ray, Reach, joined, nth, remainder, reverse_steps
+from seqsearch.align.path import (
+    DELETION,
+    INSERTION,
+    PAIR,
+    Ray,
+    Reach,
+    joined,
+    nth,
+    remainder,
+    reverse_steps,
+)
 from seqsearch.scoring.matrix import Gaps
 from seqsearch.scoring.profile import Profile, pair_score, row_start
 from seqsearch.sequences.alphabet import CODES
@@ -118,7 +128,7 @@ def fill_first_row(letters: Array, ray: Ray, gaps: Gaps, xdrop: int, workspace: 
 def fill(
     profile: Profile, letters: Array, ray: Ray, gaps: Gaps, xdrop: int, workspace: Workspace
 ) -> tuple[int, int, bool]:
-    """Fill rows until all cells die. Returns the best score, its row, and whether memory ran out."""
+    """Fill rows until all cells die. Returns the best score, its row, and if memory ran out."""
     cells, insertions = workspace.cells, workspace.insertions
     ramp = load(LANE_NUMBERS, 0, BLOCK) * every(gaps.extend)
     opening, extension = every(gaps.open + gaps.extend), every(gaps.extend)
@@ -184,7 +194,9 @@ def holds(workspace: Workspace, row: int, column: int, score: int) -> bool:
 
 
 @inline
-def gap_into(workspace: Workspace, row: int, column: int, score: int, gaps: Gaps) -> tuple[int, int]:
+def gap_into(
+    workspace: Workspace, row: int, column: int, score: int, gaps: Gaps
+) -> tuple[int, int]:
     """The step and the length of the shortest gap that gives a cell its score."""
     length = 1
     while True:

@@ -138,7 +138,9 @@ def records_to_append(
     """New records must be of the index's type, and get the tables that it has."""
     plain, *translated = manifest.readings
     if options.chosen_seed not in (None, plain.seed) or (options.translate and not translated):
-        raise OptionError("--append keeps the index's tables; to change them, index all with --force")
+        raise OptionError(
+            "--append keeps the index's tables; to change them, index all with --force"
+        )
     alphabet, records = typed_records(source, options.type)
     if alphabet.name != manifest.type:
         raise SeqsearchError(

@@ -80,7 +80,9 @@ class Shard:
         subjects = self.subjects(reading.genetic_code)
         alphabet = PROTEIN if reading.genetic_code else self.alphabet
         prefix = f"words/{reading.genetic_code}/{reading.seed}/"
-        return self._stored(WordTable, prefix, lambda: build_table(subjects, alphabet, reading.seed))
+        return self._stored(
+            WordTable, prefix, lambda: build_table(subjects, alphabet, reading.seed)
+        )
 
     def title(self, number: int) -> str:
         start, end = self._title_starts[number], self._title_starts[number + 1]

@@ -6,6 +6,8 @@ import warnings
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+import numpy as np
+
 from seqsearch.errors import SeqsearchError, SeqsearchWarning
 from seqsearch.index.build import shards_in_memory
 from seqsearch.index.manifest import Manifest, is_index, read_manifest
@@ -15,6 +17,7 @@ from seqsearch.index.stamps import Stamp
 from seqsearch.sequences.alphabet import ALPHABETS
 from seqsearch.sequences.progress import source_files
 from seqsearch.sequences.record import Record, first_word
+from seqsearch.simd.array import Array
 
 SUFFIX = ".ssi"
 
@@ -36,6 +39,12 @@ class Store:
         """A record's shard, and its number there."""
         place = bisect.bisect_right(self.first_numbers, number) - 1
         return self.shards[place], number - self.first_numbers[place]
+
+    def titles(self, numbers: Array) -> list[str]:
+        places = np.searchsorted(self.first_numbers, numbers, "right") - 1
+        local = numbers - np.array(self.first_numbers)[places]
+        shards = map(self.shards.__getitem__, places.tolist())
+        return list(map(Shard.title, shards, local.tolist()))
 
     def record(self, number: int) -> Record:
         shard, number = self.locate(number)
@@ -90,7 +99,9 @@ def open_store(path: Path, declared_type: str | None = None) -> Store:
         warn_of_edits(path, manifest)
         return store
     if path.is_dir():
-        raise SeqsearchError(f"{path}: this folder is not an index; make one with `seqsearch index`")
+        raise SeqsearchError(
+            f"{path}: this folder is not an index; make one with `seqsearch index`"
+        )
     if is_index(folder := index_beside(path)):
         store, manifest = open_index(folder)
         files = source_files(path)

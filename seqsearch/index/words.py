@@ -72,7 +72,9 @@ def spell_words(
 
 
 @kernel
-def sort_positions(letters: Array, offsets: Array, digits: Array, base: int, out: WordTable) -> None:
+def sort_positions(
+    letters: Array, offsets: Array, digits: Array, base: int, out: WordTable
+) -> None:
     """A counting sort: one pass to count each word, and one to place its positions."""
     ends, words = out.offsets[1:], np.zeros(CHUNK + LOOK_AHEAD, np.int64)
     for placing in range(2):
@@ -83,7 +85,8 @@ def sort_positions(letters: Array, offsets: Array, digits: Array, base: int, out
                 prefetch(ends, at(words, i + LOOK_AHEAD))
                 if placing:
                     prefetch(out.positions, at(ends, at(words, i + LOOK_AHEAD // 2)))
-                if (word := at(words, i)) >= 0:
+                word = at(words, i)
+                if word >= 0:
                     if placing:
                         out.positions[ends[word]] = start + i
                     ends[word] += 1

@@ -68,7 +68,7 @@ def from_pairs(name: str, alphabet: Alphabet, pairs: dict[tuple[str, str], int])
 
 
 def parse_pairs(text: str, name: str) -> dict[tuple[str, str], int]:
-    """NCBI's format: a line of letters, then a row of scores for each, with or without its letter."""
+    """NCBI's format: a line of letters, then a row of scores for each, perhaps after its letter."""
     lines = enumerate((line.partition("#")[0].upper().split() for line in text.splitlines()), 1)
     filled = [(number, words) for number, words in lines if words]
     if not filled or any(len(word) != 1 for word in filled[0][1]):
@@ -101,7 +101,9 @@ def load_matrix(name_or_path: str | os.PathLike[str], alphabet: Alphabet) -> Mat
     name = os.fspath(name_or_path)
     if name.upper() in NAMES:
         if alphabet is not PROTEIN:
-            raise OptionError(f"--matrix: {name} is for protein; for DNA use --match and --mismatch")
+            raise OptionError(
+                f"--matrix: {name} is for protein; for DNA use --match and --mismatch"
+            )
         return standard_matrix(name.upper())
     try:
         content = Path(name).read_bytes()

@@ -24,7 +24,7 @@ class Profile(NamedTuple):
 
 def make_profile(rows: Array, scores: Array) -> Profile:
     narrow = scores.clip(-128, 127).astype(np.int8)
-    return Profile(rows.astype(np.uint16), np.array(scores, np.int16, order="C"), narrow)
+    return Profile(np.asarray(rows, np.uint16), np.array(scores, np.int16, order="C"), narrow)
 
 
 @inline

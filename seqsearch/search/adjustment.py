@@ -1,4 +1,4 @@
-"""Preparing a pair for its final alignment as blastp does: masking the subject, fitting the matrix."""
+"""Preparing a pair for its final alignment as blastp does: mask the subject, fit the matrix."""
 
 from typing import NamedTuple
 
@@ -33,6 +33,7 @@ class Adjusted(NamedTuple):
     scores: Array
     letters: Array
     scratch: Scratch
+    made_for: Array  # The pair, and whether it counted as nearly identical.
 
 
 @subroutine
@@ -40,7 +41,8 @@ def new_adjusted(longest_subject: int) -> Adjusted:
     scores = aligned(CODES * CODES, np.int16).reshape(CODES, CODES)
     for row in range(CODES):
         store(scores, row * CODES, splat(np.int16(WALL), CODES))
-    return Adjusted(scores, np.empty(longest_subject + 2 * PADDING, np.uint8), new_scratch())
+    letters = np.empty(longest_subject + 2 * PADDING, np.uint8)
+    return Adjusted(scores, letters, new_scratch(), np.zeros(1, np.int64))
 
 
 @inline
@@ -53,14 +55,18 @@ def nearly_identical(match: Match, query_length: int) -> bool:
 
 
 @inline
-def window_around(whole: tuple[int, int], start: int, end: int, translated: bool) -> tuple[int, int]:
+def window_around(
+    whole: tuple[int, int], start: int, end: int, translated: bool
+) -> tuple[int, int]:
     if not translated:
         return whole
     return max(whole[0], start - TRANSLATED_BORDER), min(whole[1], end + TRANSLATED_BORDER)
 
 
 @leaf
-def coding_stretch(letters: Array, window: tuple[int, int], start: int, end: int) -> tuple[int, int]:
+def coding_stretch(
+    letters: Array, window: tuple[int, int], start: int, end: int
+) -> tuple[int, int]:
     """An alignment's range, widened towards the stop codons on either side."""
     left, right = start, end
     while left > window[0] and letters[left - 1] != STOP:
@@ -77,19 +83,23 @@ def adjust_pair(
 ) -> tuple[int, int]:
     """Fill `adjusted`, and return the window of the subject that it holds."""
     model, _, query_translated, subjects_translated = adjustment
-    scores, letters, scratch = adjusted
+    scores, letters, scratch, made_for = adjusted
     query_start, query_end = whole_query = bounds(queries, match.context)
     whole_subject = bounds(subjects, match.subject)
     query = window_around(whole_query, match.query_start, match.query_end, query_translated)
     start, end = window_around(
         whole_subject, match.subject_start, match.subject_end, subjects_translated
     )
-    shift = PADDING - start
+    unmasked = nearly_identical(match, query_end - query_start)
+    case = (match.context + 1) << 33 | match.subject << 1 | unmasked
+    if case == made_for[0] and not (query_translated or subjects_translated):
+        return start, end
+    made_for[0], shift = case, PADDING - start
     subject = PADDING, end + shift
     for padding in (0, end + shift):
         store(letters, padding, splat(np.uint8(SEPARATOR), PADDING))
     copy(letters, PADDING, subjects.letters, start, end - start)
-    if not nearly_identical(match, query_end - query_start):
+    if not unmasked:
         original = subjects.letters[start:end]
         mask_low_complexity(original, SUBJECT_SEG, letters[PADDING:], UNKNOWN_RESIDUE)
     lengths = query[1] - query[0], end - start

@@ -1,4 +1,4 @@
-"""From words to their places in the subjects, and from those to the few that are worth extending."""
+"""From words to their places in the subjects, and on to the few that are worth extending."""
 
 from typing import NamedTuple
 
@@ -105,8 +105,11 @@ def screen_hits(
             running = running + look_up(table, load(hits.columns, column * LANES, LANES))
             best = maximum(best, running)
         passed = lanes_above(best, floor)
-        while (lane := lowest_bit(passed)) < lanes:
-            hits.queries[kept], hits.subjects[kept] = query, hits.subjects[first + lane]
+        while lowest_bit(passed) < lanes:
+            hits.queries[kept], hits.subjects[kept] = (
+                query,
+                at(hits.subjects, first + lowest_bit(passed)),
+            )
             kept, passed = kept + 1, passed & (passed - 1)
         first += lanes
     return kept

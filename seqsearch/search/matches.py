@@ -35,6 +35,7 @@ class Match(NamedTuple):
 
 
 MATCH_FIELDS = len(Match._fields)
+TALLY_FIELD = Match._fields.index("identities")  # From here on, a Match holds its path's Tally.
 
 
 class Matches(NamedTuple):
@@ -110,7 +111,7 @@ def share_an_end(one: Match, other: Match) -> bool:
 def repeats_a_better(
     match: Match, least_score: int, table: Array, bins: Bins, separation: int, by_ends: bool
 ) -> bool:
-    """Whether a binned match of this pair, scoring `least_score` or more, makes this one needless."""
+    """Whether a binned match of this pair, of `least_score` or more, makes this one needless."""
     for place in (match.subject_start, match.subject_end):
         entry = at(bins.newest, (place >> BIN_BITS) % BIN_SLOTS)
         while entry:

@@ -18,7 +18,7 @@ NEVER = -(2**24)
 
 
 class Neighbourhoods(NamedTuple):
-    """A profile's rows with the letters from best to worst, and the seed that makes words of them."""
+    """A profile's rows with the letters from best to worst, and the seed that makes the words."""
 
     rows: Array  # As in the profile.
     letters: Array  # int32, a row of RANKS for each of the profile's

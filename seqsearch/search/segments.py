@@ -41,7 +41,7 @@ class Seeding(NamedTuple):
 
 
 class Found(NamedTuple):
-    """Segments, chained by diagonal from the newest back. Chains hold numbers from 1; 0 ends one."""
+    """Segments, chained by diagonal from the newest back. Links count from 1; 0 ends a chain."""
 
     segments: Array
     earlier: Array
@@ -71,14 +71,15 @@ def collect_words(
 def is_covered(found: Found, query: int, subject: int) -> bool:
     """Whether a segment already runs through this pair. Those that end before it are unchained."""
     links, link = found.newest, (subject - query) % DIAGONAL_SLOTS
-    while number := at(links, link):
-        segment = get(Segment, found.segments, number - 1)
+    while at(links, link):
+        number = at(links, link) - 1
+        segment = get(Segment, found.segments, number)
         if segment.query_start + segment.length <= query:
-            links[link] = found.earlier[number - 1]
+            links[link] = found.earlier[number]
         elif segment.subject_start - segment.query_start == subject - query:
             return True
         else:
-            links, link = found.earlier, number - 1
+            links, link = found.earlier, number
     return False
 
 
@@ -131,9 +132,16 @@ def find_segments(seeding: Seeding, letters: Array, lowercase: Array, table: Wor
             word_count, position = collect_words(seeding, position, end, scratch, words)
             cursor = Cursor(0, 0)
             while cursor.word < word_count:
-                hit_count, cursor = look_up_words(words, word_count, cursor, table, rules.width, hits)
-                kept = screen_hits(hits, hit_count, seeding.profile, letters, rules.span // 2, trigger)
-                segments, earlier = with_room(segments, count + kept), with_room(earlier, count + kept)
+                hit_count, cursor = look_up_words(
+                    words, word_count, cursor, table, rules.width, hits
+                )
+                kept = screen_hits(
+                    hits, hit_count, seeding.profile, letters, rules.span // 2, trigger
+                )
+                segments, earlier = (
+                    with_room(segments, count + kept),
+                    with_room(earlier, count + kept),
+                )
                 found = Found(segments, earlier, newest)
                 count = extend_seeds(seeding, hits, kept, letters, lowercase, trigger, found, count)
     return segments[:count]

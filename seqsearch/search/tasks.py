@@ -1,4 +1,4 @@
-"""Each kind of search, as a row of settings. The values are BLAST+'s unless a comment says why not."""
+"""Each kind of search, as a row of settings. Scores, X-drops and masks are BLAST+'s."""
 
 from typing import NamedTuple
 
@@ -33,6 +33,7 @@ class Task(NamedTuple):
     matrix: str | tuple[int, int] = "BLOSUM62"  # A name, or the match and mismatch scores.
     gaps: Gaps | None = None  # None takes the matrix's own.
     seed: str | None = None  # None takes the index's.
+    hits: float = 1  # A factor on the share of unrelated word pairs that seed.
     window: int = 0
     xdrop: float = 7
     trigger: float = 20.3  # BLAST+ has 22; the band screen makes a lower one affordable.
@@ -41,9 +42,9 @@ class Task(NamedTuple):
     mask: str = "none"
     composition: str = "adjust"
     ungapped: bool = False
-    # An alignment within another's box is dropped if their diagonals are nearer than this; 0 is any.
+    # An alignment in another's box is dropped if their diagonals are nearer than this; 0 is any.
     separation: int = 0
-    short: str | None = None
+    short: str = ""
 
 
 BLASTP = Task(Program("blastp", "protein", "protein", "protein"))
@@ -62,7 +63,7 @@ BLASTN = Task(
 )
 TASKS = {
     "blastp": BLASTP._replace(short="blastp-short"),
-    "blastp-short": BLASTP._replace(matrix="PAM30", seed="1101", composition="none"),
+    "blastp-short": BLASTP._replace(matrix="PAM30", seed="1101", hits=20, composition="none"),
     "blastn": BLASTN._replace(short="blastn-short"),
     "blastn-short": BLASTN._replace(matrix=(1, -3), seed="1" * 7, mask="none"),
     "megablast": BLASTN._replace(

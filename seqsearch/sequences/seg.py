@@ -96,21 +96,21 @@ def trim(letters: Array, start: int, end: int, counts: Array, alike: Array) -> t
     for place in range(start, end):
         chance += recount(at(letters, place), 1, counts, alike)
         chance += logarithm(place - start + 1) - logarithm(RESIDUES)
-    best = chance, start - end, start
+    least, best_start, best_length = chance, start, end - start
     for length in range(end - start, max(1, end - start - MOST_TRIMMED), -1):
         # The window sweeps right, then left, losing a letter at each turn.
         rightwards = (end - start - length) % 2 == 0
         step, first = (1, start) if rightwards else (-1, end - length)
         for shift in range(end - start - length + 1):
             leaving = first if rightwards else first + length - 1
-            if chance <= best[0]:
-                best = min(best, (chance, -length, first))
+            if chance < least or (chance == least and length == best_length and first < best_start):
+                least, best_start, best_length = chance, first, length
             chance += recount(at(letters, leaving), -1, counts, alike)
             if shift < end - start - length:
                 chance += recount(at(letters, leaving + step * length), 1, counts, alike)
                 first += step
         chance += logarithm(RESIDUES) - logarithm(length)
-    return best[2], best[2] - best[1]
+    return best_start, best_start + best_length
 
 
 @subroutine

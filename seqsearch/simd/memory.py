@@ -67,7 +67,9 @@ def copy(_: Any, target: Any, target_start: Any, source: Any, source_start: Any,
 
 
 def row_pointer(context: Any, builder: Any, table_type: Any, table: Any, row: Any, of: Any) -> Any:
-    first = element_pointer(context, builder, table_type, table, builder.mul(row, row.type(len(of))))
+    first = element_pointer(
+        context, builder, table_type, table, builder.mul(row, row.type(len(of)))
+    )
     return builder.bitcast(first, ir.ArrayType(ir.IntType(64), len(of)).as_pointer())
 
 

@@ -103,7 +103,9 @@ def define_operator(symbol: Any, on_floats: str, on_integers: str) -> None:
         if vector.is_float:
             return getattr(builder, on_floats)(*arguments)
         if on_integers in ("add", "sub") and vector.element.bitwidth < 32:
-            return call(builder, f"llvm.s{on_integers}.sat.{vector.suffix}", vector.llvm, *arguments)
+            return call(
+                builder, f"llvm.s{on_integers}.sat.{vector.suffix}", vector.llvm, *arguments
+            )
         return getattr(builder, on_integers)(*arguments)
 
 
@@ -170,7 +172,8 @@ def running_maximum(builder: Any, vector: VectorType, values: Any) -> Any:
     while step < vector.lanes:
         # The upper half of each group of 2 * step lanes learns the lower half's maximum.
         sources = (
-            (lane | step - 1) - step if lane & step else vector.lanes for lane in range(vector.lanes)
+            (lane | step - 1) - step if lane & step else vector.lanes
+            for lane in range(vector.lanes)
         )
         lower = shuffle(builder, values, vector.llvm(None), sources)
         values = emit_maximum(builder, vector, values, lower)

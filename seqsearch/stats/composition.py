@@ -1,8 +1,8 @@
 """Adjusting a matrix to the composition of two sequences, as blastp does (Altschul et al. 2005).
 
 The adjusted pair frequencies are those nearest to the matrix's that have the two compositions as
-margins and a fixed relative entropy. They have the form p(a) r(b) row(a) column(b) odds(a, b)^γ,
-so alternately balancing rows and columns, inside a search for γ, finds them in microseconds.
+margins and a fixed relative entropy. They have the form p(a) r(b) row(a) column(b) odds(a, b)^g,
+so alternately balancing rows and columns, inside a search for g, finds them in microseconds.
 """
 
 import math

@@ -1,7 +1,7 @@
 """Karlin and Altschul's λ, K and H for any system of scores without gaps."""
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from seqsearch.errors import OptionError
 from seqsearch.sequences.alphabet import Alphabet
 from seqsearch.simd.array import Array
 
+Scores = TypeVar("Scores", float, Array)
 # Residues in a thousand (Robinson and Robinson 1991), as BLAST+ assumes them.
 ROBINSON = (
     *(78.05, 51.29, 44.87, 53.64, 19.25, 42.64, 62.95, 73.77, 21.99, 51.42),
@@ -23,7 +24,7 @@ class Karlin(NamedTuple):
     k: float
     entropy: float
 
-    def bits(self, score: float) -> float:
+    def bits(self, score: Scores) -> Scores:
         return (self.lambda_ * score - math.log(self.k)) / math.log(2)
 
     def score(self, bits: float) -> int:

@@ -1,0 +1,61 @@
+"""The functions that `seqsearch` offers to Python. docs/python.md says what is public."""
+
+import os
+import random
+from pathlib import Path
+from typing import Any
+
+from seqsearch.database import Database, checked
+from seqsearch.errors import OptionError
+from seqsearch.index.build import shards_in_memory, write_index
+from seqsearch.index.store import Store, index_beside, open_index, open_store
+from seqsearch.options import CommonOptions, IndexOptions
+from seqsearch.sequences.progress import Progress, no_progress, source_files
+from seqsearch.sequences.reading import Source, read_records
+
+
+def index(
+    sources: Source,
+    out: str | os.PathLike[str] | None = None,
+    *,
+    progress: Progress | None = None,
+    **options: Any,
+) -> Database:
+    """Index files or records in the folder `out`, by default beside the one file, and open it.
+
+    The options are those of `seqsearch index`, with `_` for `-`.
+    """
+    chosen = checked(IndexOptions, options)
+    folder = default_folder(sources) if out is None else Path(out)
+    write_index(sources, folder, chosen, progress or no_progress)
+    return Database(open_index(folder)[0])
+
+
+def default_folder(sources: Source) -> Path:
+    single = sources[0] if isinstance(sources, list | tuple) and len(sources) == 1 else sources
+    if isinstance(single, str | os.PathLike) and single != "-":
+        if source_files(single):
+            return index_beside(Path(single))
+        if not Path(single).exists():
+            next(read_records(single), None)  # This says what is wrong with the name.
+    raise OptionError("-o: name the index, since the input is not one file to name it after")
+
+
+def open(path: str | os.PathLike[str], *, type: str | None = None) -> Database:
+    """Open an index, a sequence file or a BLAST database.
+
+    A file's index is used if it is current. Otherwise the sequences are read into memory, as
+    `type` ("protein" or "dna") if that is given.
+    """
+    return Database(open_store(Path(path), CommonOptions(type=type).type))
+
+
+def warm_up() -> None:
+    """Compile every kernel, by running every task on a little random sequence."""
+    chance = random.Random(0)
+    dna = ("dna", "".join(chance.choices("ACGT", k=300)) + "A" * 11_000)
+    protein = ("protein", "".join(chance.choices("ACDEFGHIKLMNPQRSTVWY", k=100)))
+    for subject in (dna, protein):
+        database = Database(Store(Path(), "", shards_in_memory(subject, None), []))
+        for query in (("dna", dna[1][:300]), protein):
+            list(database.search(query))

@@ -1,0 +1,125 @@
+"""An open database, and the search of it."""
+
+import dataclasses
+from collections.abc import Generator, Iterable, Iterator
+from typing import Any, TypeVar, cast
+
+from seqsearch.errors import OptionError, SeqsearchError
+from seqsearch.index.store import Store
+from seqsearch.options import CommonOptions, SearchOptions
+from seqsearch.search.batches import with_pauses
+from seqsearch.search.driver import Search
+from seqsearch.search.results import DatabaseSummary, Result
+from seqsearch.search.settings import Settings, make_settings
+from seqsearch.search.tasks import TASKS, usual_task
+from seqsearch.sequences.progress import Progress, expected_letters, no_progress
+from seqsearch.sequences.reading import Source, describe, detect_type, read_records, require_type
+from seqsearch.sequences.record import Record, SequenceType
+from seqsearch.sequences.sources import may_wait
+
+Options = TypeVar("Options", bound=CommonOptions)
+MOST_NAMED = 5
+
+
+def checked(kind: type[Options], given: dict[str, Any]) -> Options:
+    valid = [field.name for field in dataclasses.fields(kind)]
+    if unknown := given.keys() - valid:
+        raise OptionError(f"no option {min(unknown)!r}; there are {', '.join(valid)}")
+    return kind(**given)
+
+
+class Database:
+    """Sequences to search, from `seqsearch.open` or `seqsearch.index`. Threads may share one."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+
+    def __len__(self) -> int:
+        return self._store.count
+
+    def __repr__(self) -> str:
+        store = self._store
+        return f"<Database {str(store.path)!r}: {store.count:,} {store.alphabet.name} sequences>"
+
+    @property
+    def summary(self) -> DatabaseSummary:
+        store = self._store
+        totals = store.count, store.letters
+        return DatabaseSummary(
+            str(store.path), store.title, store.alphabet.name, *totals, store.ids_and_lengths
+        )
+
+    def describe(self) -> dict[str, str | int]:
+        """What `seqsearch info` prints."""
+        store = self._store
+        facts: dict[str, str | int] = {
+            "path": str(store.path),
+            "title": store.title,
+            "type": store.alphabet.name,
+            "sequences": store.count,
+            "letters": store.letters,
+            "longest": max(int(shard.sequences.lengths.max()) for shard in store.shards),
+            "indexed": "yes" if store.readings else "no",
+        }
+        for seed, code in store.readings:
+            facts[f"translated seed (code {code})" if code else "seed"] = seed
+        if store.readings:
+            facts["shards"] = len(store.shards)
+            facts["bytes"] = sum(file.stat().st_size for file in store.path.iterdir())
+        return facts
+
+    def fetch(self, ids: str | Iterable[str]) -> Iterator[Record]:
+        """The records with these ids, in this order. Missing ids raise an error after the rest."""
+        wanted = [ids] if isinstance(ids, str) else list(ids)
+        numbers = self._store.numbers_of(wanted)
+        for identifier in wanted:
+            yield from map(self._store.record, numbers[identifier])
+        if missing := [identifier for identifier, found in numbers.items() if not found]:
+            others = f" and {len(missing) - MOST_NAMED} more" if len(missing) > MOST_NAMED else ""
+            named = ", ".join(map(repr, missing[:MOST_NAMED]))
+            raise SeqsearchError(f"{self._store.path}: has no sequence {named}{others}")
+
+    def search(
+        self, queries: Source, *, progress: Progress | None = None, **options: Any
+    ) -> Generator[Result, None, None]:
+        """A Result for each query, in their order, as each is finished.
+
+        The options are those of `seqsearch query`, with `_` for `-`.
+        """
+        chosen = checked(SearchOptions, options)
+        if chosen.task:
+            self._settings(chosen.task, chosen)  # Refuse a wrong call now, not at the first result.
+        return self._results(queries, chosen, progress or no_progress)
+
+    def _settings(self, name: str, options: SearchOptions) -> Settings:
+        store, program = self._store, TASKS[name].program
+        if program.subject_type != store.alphabet.name:
+            raise SeqsearchError(
+                f"{store.path}: holds {store.alphabet.name}, and {name} searches"
+                f" {program.subject_type}; choose another --task, or index it with --type"
+            )
+        if options.type not in (None, program.query_type):
+            raise OptionError(
+                f"--task {name} takes {program.query_type}, not --type {options.type}"
+            )
+        return make_settings(name, TASKS[name], store, options)
+
+    def _results(
+        self, source: Source, options: SearchOptions, progress: Progress
+    ) -> Generator[Result, None, None]:
+        detected, records = detect_type(read_records(source))
+        if detected is None:
+            return
+        query_type = cast(SequenceType, options.type or detected)
+        name = options.task or usual_task(query_type, self._store.alphabet.name)
+        search = Search(self._store, self._settings(name, options))
+        records = require_type(records, TASKS[name].program.query_type, describe(source))
+        # An iterator of the caller's may not bear being read from another thread; a file does.
+        from_pipe = may_wait(source) and (
+            hasattr(source, "read") or not isinstance(source, Iterator)
+        )
+        done, expected = 0, expected_letters(source) if progress is not no_progress else None
+        for result in search.run(with_pauses(records) if from_pipe else records):
+            yield result
+            done += result.query_length
+            progress(done, expected)

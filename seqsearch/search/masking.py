@@ -1,0 +1,56 @@
+"""Which letters of the queries give no seeds. Alignments run through them all the same."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from seqsearch.index.words import word_digits
+from seqsearch.search.settings import Settings
+from seqsearch.sequences.alphabet import DNA
+from seqsearch.sequences.dust import dust_mask
+from seqsearch.sequences.frames import mask_in_frames
+from seqsearch.sequences.packed import Packed, bounds, is_lowercase, join
+from seqsearch.sequences.seg import QUERY_SEG, seg_mask
+from seqsearch.simd.array import Array, frozen
+from seqsearch.simd.compile import kernel
+
+REVEALED = 64
+
+
+@kernel
+def reveal_hopeless(mask: Array, unusable: Array, readings: Packed, frames: int, span: int) -> None:
+    """Unmask the start of a query that is masked throughout, so that it still finds itself."""
+    for first in range(0, len(readings.starts) - 1, frames):
+        visible = longest = 0
+        for place in range(readings.starts[first], readings.starts[first + frames]):
+            visible = 0 if mask[place] or unusable[place] else visible + 1
+            longest = max(longest, visible)
+        for number in range(first, first + frames if longest < span else first):
+            start, end = bounds(readings, number)
+            for place in range(start, min(end, start + span + REVEALED)):
+                mask[place] = 0
+
+
+def hidden_letters(
+    texts: Sequence[bytes], records: Packed, readings: Packed, settings: Settings
+) -> Array:
+    """1 for each letter of the readings that is masked, ambiguous or a separator."""
+    program, frames = settings.task.program, settings.query_frames
+
+    def in_readings(mask: Array) -> Array:
+        if program.query_type == "protein":
+            return mask
+        return mask_in_frames(mask, records, frames, program.translates_query)
+
+    hidden = (word_digits(settings.alphabet) < 0).astype(np.uint8)[readings.letters]
+    if settings.task.mask in ("lowercase", "both"):
+        hidden |= in_readings(is_lowercase(join(texts)).view(np.uint8))
+    if settings.task.mask in ("low-complexity", "both"):
+        if settings.alphabet is DNA:
+            mask = in_readings(dust_mask(records)).copy()
+        else:
+            mask = seg_mask(readings, QUERY_SEG)
+        rules = settings.words.rules
+        reveal_hopeless(mask, hidden, readings, len(frames), max(rules.span, rules.run))
+        hidden |= mask
+    return frozen(hidden)

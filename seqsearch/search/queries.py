@@ -1,0 +1,64 @@
+"""A batch of queries, made ready for the kernels."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from seqsearch.scoring.profile import make_profile
+from seqsearch.search.masking import hidden_letters
+from seqsearch.search.neighbourhood import neighbourhoods_of
+from seqsearch.search.segments import Seeding
+from seqsearch.search.settings import Settings
+from seqsearch.sequences.alphabet import ALPHABETS
+from seqsearch.sequences.frames import strands, translate
+from seqsearch.sequences.packed import Packed, pack
+from seqsearch.simd.array import Array
+from seqsearch.stats.evalue import SearchSpaces, search_spaces
+
+# The screens are never stricter than this E-value asks: a band shows only part of a long alignment.
+STRICTEST_SCREEN = 1e-3
+
+
+class Queries(NamedTuple):
+    """Each query is read once for each strand or frame; such a reading is a context."""
+
+    lengths: Array  # Of the queries as given.
+    seeding: Seeding
+    spaces: SearchSpaces  # For each context, as is the next.
+    band_scores: Array  # What a segment's surroundings must score.
+
+
+def readings_of(records: Packed, settings: Settings) -> Packed:
+    program = settings.task.program
+    if program.translates_query:
+        return translate(records, settings.query_frames, settings.options.genetic_code)
+    return strands(records, settings.query_frames) if program.query_type == "dna" else records
+
+
+def prepare_queries(texts: Sequence[bytes], settings: Settings) -> Queries:
+    scoring, words = settings.scoring, settings.words
+    records = pack(texts, ALPHABETS[settings.task.program.query_type])
+    readings = readings_of(records, settings)
+    profile = word_profile = make_profile(readings.letters, scoring.kernel_scores)
+    if words.exact_scores is not None:
+        word_profile = make_profile(profile.rows, words.exact_scores)
+
+    database = settings.database_letters, settings.database_sequences
+    spaces = search_spaces(scoring.constants, readings.lengths, *database)
+    lambda_, k, _ = scoring.constants.karlin
+    evalue = max(settings.options.evalue, STRICTEST_SCREEN)
+    reported = scoring.unit * np.log(np.maximum(k * spaces.sizes / evalue, 1)) / lambda_
+    triggers = np.clip(reported, 1, max(settings.trigger, 1)).astype(np.int64)
+    band_scores = triggers + (settings.effort.band * (reported - triggers)).astype(np.int64)
+
+    seeding = Seeding(
+        readings,
+        hidden_letters(texts, records, readings, settings),
+        profile,
+        word_profile,
+        neighbourhoods_of(word_profile, settings.alphabet.standard, words.seed, words.threshold),
+        words.rules,
+        triggers,
+    )
+    return Queries(records.lengths, seeding, spaces, band_scores)

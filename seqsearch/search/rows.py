@@ -1,0 +1,111 @@
+"""Alignments as they are reported: with their statistics, and positions on the records as given."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from seqsearch.index.shard import Shard
+from seqsearch.search.matches import Match, Matches
+from seqsearch.search.queries import Queries
+from seqsearch.search.settings import Settings
+from seqsearch.sequences.frames import Frames
+from seqsearch.sequences.packed import PADDING, Packed
+from seqsearch.simd.array import Array
+from seqsearch.simd.memory import columns
+from seqsearch.stats.evalue import evalues_of
+
+# From `score` on, these are the fields of an Alignment, in its order.
+WHOLE_NUMBERS = (
+    "query_start query_end subject_start subject_end query_frame subject_frame"
+    " length identities positives gaps gap_opens"
+)
+ROW = np.dtype(
+    [
+        *((name, np.int64) for name in ("query", "subject", "subject_length", "runs", "score")),
+        *((name, np.float64) for name in ("bit_score", "evalue")),
+        *((name, np.int64) for name in WHOLE_NUMBERS.split()),
+    ]
+)
+
+
+class Rows(NamedTuple):
+    """Each row has `runs` of the runs, one row's after another's."""
+
+    table: Array
+    runs: Array
+
+    def take(self, chosen: Array) -> "Rows":
+        counts = self.table["runs"]
+        return Rows(
+            self.table[chosen], gather(self.runs, np.cumsum(counts)[chosen], counts[chosen])
+        )
+
+
+def gather(runs: Array, ends: Array, counts: Array) -> Array:
+    """So many runs before each end."""
+    return runs[np.repeat(ends - np.cumsum(counts), counts) + np.arange(counts.sum())]
+
+
+def concatenate(parts: Sequence[Rows]) -> Rows:
+    return Rows(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
+
+
+def lengths_of(sequences: Packed, numbers: Array) -> Array:
+    return sequences.starts[numbers + 1] - sequences.starts[numbers] - PADDING
+
+
+def place_on_record(
+    table: Array, side: str, match: Match, readings: Packed, frames: Frames, lengths: Array
+) -> None:
+    """Fill in one side's frame, start and end, as BLAST+ prints them."""
+    numbers = match.context if side == "query" else match.subject
+    frame = np.array(frames)[numbers % len(frames)]
+    bases, skipped = 3 if len(frames) > 2 else 1, np.maximum(np.abs(frame) - 1, 0)
+    table[f"{side}_frame"] = frame
+    for name, first in ((f"{side}_start", 1), (f"{side}_end", 0)):
+        position = bases * (getattr(match, name) - readings.starts[numbers]) + skipped + first
+        table[name] = np.where(frame < 0, lengths + 1 - position, position)
+
+
+def turn_to_plus_strand(table: Array) -> None:
+    """DNA is reported with the query forwards, and so the subject backwards where need be."""
+    minus = table["query_frame"] < 0
+    for side in ("query", "subject"):
+        start, end = table[f"{side}_start"], table[f"{side}_end"]
+        start[minus], end[minus] = end[minus], start[minus]
+        table[f"{side}_frame"][minus] *= -1
+
+
+def judge(matches: Matches, queries: Queries, shard: Shard, settings: Settings) -> Rows:
+    """Rows for a shard's matches. Their subjects count from the shard's first record."""
+    match, table = columns(Match, matches.table), np.empty(len(matches.table), ROW)
+    readings, subjects = queries.seeding.sequences, shard.subjects(settings.words.reading[1])
+    table["query"] = match.context // len(settings.query_frames)
+    table["subject"] = match.subject // len(settings.subject_frames)
+    table["subject_length"] = lengths_of(shard.sequences, table["subject"])
+    query_lengths = queries.lengths[table["query"]]
+    place_on_record(table, "query", match, readings, settings.query_frames, query_lengths)
+    frames, lengths = settings.subject_frames, table["subject_length"]
+    place_on_record(table, "subject", match, subjects, frames, lengths)
+    if settings.alphabet.name == "dna":
+        turn_to_plus_strand(table)
+
+    # As in BLAST+: half points are dropped, but an adjusted score keeps its fraction for E.
+    scores = match.score / settings.final_unit
+    scores = scores if settings.adjustment.scale else np.floor(scores)
+    table["score"] = np.floor(scores + 0.5)
+    table["bit_score"] = settings.scoring.constants.karlin.bits(table["score"])
+    table["evalue"] = evalues_of(
+        settings.statistics,
+        scores,
+        lengths_of(readings, match.context),
+        lengths_of(subjects, match.subject),
+        queries.spaces.sizes[match.context],
+    )
+    for name in ("length", "identities", "positives", "gap_opens"):
+        table[name] = getattr(match, name)
+    spans = match.query_end - match.query_start + match.subject_end - match.subject_start
+    table["gaps"] = 2 * match.length - spans
+    table["runs"] = match.runs_end - match.runs_start
+    return Rows(table, gather(matches.runs, match.runs_end, table["runs"]))

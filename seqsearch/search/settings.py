@@ -1,0 +1,204 @@
+"""From a task, a database and the user's options to the numbers that the stages run by."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from seqsearch.align.xdrop import LARGEST_EXTEND, LARGEST_SCORE, LARGEST_XDROP
+from seqsearch.errors import OptionError
+from seqsearch.index.shard import Reading
+from seqsearch.index.store import Store
+from seqsearch.index.words import check_seed, default_seed
+from seqsearch.options import SearchOptions
+from seqsearch.scoring.matrix import WALL, Gaps, match_and_mismatch
+from seqsearch.search.adjustment import Adjustment
+from seqsearch.search.neighbourhood import threshold_for
+from seqsearch.search.scoring import Scoring, changes_scores, choose_scoring
+from seqsearch.search.seeds import SeedRules
+from seqsearch.search.tasks import EFFORTS, HIT_RATES, TASKS, Effort, Task
+from seqsearch.sequences.alphabet import CODES, DNA, Alphabet
+from seqsearch.sequences.frames import AS_PROTEIN, BOTH_STRANDS, PLUS_STRAND, SIX_FRAMES, Frames
+from seqsearch.simd.array import Array
+from seqsearch.stats.composition import model_of
+from seqsearch.stats.evalue import Statistics, statistics_for
+from seqsearch.stats.karlin import background, score_distribution
+
+FINEST_SCALE = 32  # BLAST+ rounds adjusted scores at this many times the matrix's resolution.
+LARGEST_ADJUSTED_NATS = 14
+
+
+class Words(NamedTuple):
+    """Which table is looked up, and with which words."""
+
+    reading: Reading
+    seed: str  # The reading's seed, or a beginning of it.
+    threshold: int
+    exact_scores: Array | None  # What scores words, where that is not the matrix.
+    rules: SeedRules
+
+
+class Settings(NamedTuple):
+    """Scores and X-drops are in kernel units."""
+
+    name: str
+    task: Task
+    options: SearchOptions
+    effort: Effort
+    scoring: Scoring
+    words: Words
+    trigger: int
+    xdrop_gapped: int
+    xdrop_final: int
+    adjustment: Adjustment
+    query_frames: Frames
+    subject_frames: Frames
+    database_letters: int  # As the statistics count them: residues, where they are translated.
+    database_sequences: int
+
+    def __str__(self) -> str:
+        scoring, words = self.scoring, self.words
+        gaps = "/".join(f"{cost / scoring.unit:g}" for cost in scoring.gaps)
+        drops = words.rules.xdrop, self.xdrop_gapped, self.xdrop_final
+        return (
+            f"task {self.name}: scores {scoring.matrix.name or match_and_mismatch(scoring.matrix)},"
+            f" gaps {'none' if self.task.ungapped else gaps},"
+            f" seed {'1' * words.rules.run or words.seed},"
+            f" T {words.threshold}, A {words.rules.window}, trigger {self.trigger // scoring.unit},"
+            f" X {'/'.join(str(drop // scoring.unit) for drop in drops)}, mask {self.task.mask},"
+            f" composition {self.task.composition}"
+        )
+
+    @property
+    def alphabet(self) -> Alphabet:
+        return self.scoring.matrix.alphabet
+
+    @property
+    def statistics(self) -> Statistics:
+        return statistics_for(self.scoring.constants, self.database_letters)
+
+    @property
+    def final_unit(self) -> int:
+        return self.scoring.unit * max(self.adjustment.scale, 1)
+
+    @property
+    def final_gaps(self) -> Gaps:
+        scale = max(self.adjustment.scale, 1)
+        return Gaps(scale * self.scoring.gaps.open, scale * self.scoring.gaps.extend)
+
+
+def customised(task: Task, options: SearchOptions) -> Task:
+    """The task with each setting that the user gave under the same name."""
+    names = "window", "xdrop", "xdrop_gapped", "xdrop_final", "mask", "composition"
+    given = {name: value for name in names if (value := getattr(options, name)) is not None}
+    task = task._replace(**given, ungapped=task.ungapped or options.ungapped)
+    if task.ungapped or task.program.aligned_type == "dna":
+        if options.composition == "adjust":
+            raise OptionError("--composition adjust is for gapped alignments of protein")
+        task = task._replace(composition="none")
+    return task._replace(seed=options.chosen_seed or task.seed)
+
+
+def choose_table(seed: str, stored: str, alphabet: Alphabet, letters: int) -> tuple[str, str]:
+    """The seed of the table to look up, and the seed of the words to look for."""
+    if stored.startswith(seed):
+        return stored, seed
+    if alphabet is DNA and "0" not in seed:  # A longer run of matches holds a shorter one.
+        table = stored if "0" not in stored else default_seed(DNA, letters)
+        return table, min(seed, table, key=len)
+    return check_seed(seed, alphabet), seed
+
+
+def exact_word_scores() -> Array:
+    bases = np.arange(CODES) & DNA.identity_mask
+    same = (bases[:, None] == bases) & (bases < DNA.standard)
+    return np.where(same, 1, WALL)
+
+
+def choose_words(task: Task, scoring: Scoring, store: Store, options: SearchOptions) -> Words:
+    alphabet, code, letters = scoring.matrix.alphabet, 0, store.letters
+    if task.program.translates_subjects:
+        code, letters = options.db_genetic_code or options.genetic_code, 2 * letters
+    stored = next(
+        (reading.seed for reading in store.readings if reading.genetic_code == code),
+        default_seed(alphabet, letters),
+    )
+    seed = task.seed or stored
+    if "0" in stored and task.seed == TASKS["blastn"].seed and not options.chosen_seed:
+        seed = stored if alphabet is DNA else seed  # Whoever indexed DNA so wants it used.
+    threshold, exact_scores, run = options.threshold, None, 0
+    if alphabet is DNA and not threshold:
+        table, looked_up = choose_table(seed, stored, alphabet, letters)
+        threshold, exact_scores = looked_up.count("1"), exact_word_scores()
+        run = 0 if "0" in seed else len(seed)
+    else:
+        table, looked_up = stored if stored.startswith(seed) else check_seed(seed, alphabet), seed
+        chances = score_distribution(scoring.matrix.standard_scores, background(alphabet))
+        rate = next(rate for most, rate in HIT_RATES if letters <= most)
+        rate *= EFFORTS[options.sensitivity].hits * task.hits
+        threshold = scoring.unit * (threshold or threshold_for(chances, seed.count("1"), rate))
+    rules = SeedRules(
+        span=len(looked_up),
+        width=alphabet.standard ** (table.count("1") - looked_up.count("1")),
+        run=run,
+        stride=max(run - len(looked_up), 0) + 1,
+        window=task.window,
+        xdrop=min(scoring.unit * scoring.ungapped.karlin.drop(task.xdrop), LARGEST_XDROP),
+    )
+    return Words(Reading(table, code), looked_up, threshold, exact_scores, rules)
+
+
+def choose_adjustment(task: Task, scoring: Scoring, xdrop: int) -> Adjustment:
+    lambda_, scale = scoring.ungapped.karlin.lambda_, 0
+    if task.composition == "adjust":
+        # As fine as 16 bits allow, which for every standard matrix is as fine as BLAST+'s.
+        fitting = LARGEST_SCORE * lambda_ / LARGEST_ADJUSTED_NATS, LARGEST_XDROP / xdrop
+        scale = max(int(min(FINEST_SCALE, LARGEST_EXTEND / scoring.gaps.extend, *fitting)), 1)
+        scale = min(scale, LARGEST_XDROP // max(scoring.gaps.open, 1))
+    model = model_of(scoring.matrix, lambda_, max(scale, 1))
+    return Adjustment(model, scale, task.program.translates_query, task.program.translates_subjects)
+
+
+def choose_frames(task: Task, strand: str) -> tuple[Frames, Frames]:
+    """How queries and subjects are read."""
+    program = task.program
+    if program.query_type == "protein" and strand != "both":
+        raise OptionError("--strand is for DNA queries")
+    query = AS_PROTEIN if program.query_type == "protein" else BOTH_STRANDS
+    query = SIX_FRAMES if program.translates_query else query
+    sign = {"both": 0, "plus": 1, "minus": -1}[strand]
+    subject = AS_PROTEIN if program.subject_type == "protein" else PLUS_STRAND
+    subject = SIX_FRAMES if program.translates_subjects else subject
+    return tuple(frame for frame in query if frame * sign >= 0), subject
+
+
+def make_settings(name: str, task: Task, store: Store, options: SearchOptions) -> Settings:
+    task, effort = customised(task, options), EFFORTS[options.sensitivity]
+    scoring = choose_scoring(task, options)
+    gapped, final = (
+        min(max(scoring.unit * scoring.constants.karlin.drop(bits), 1), LARGEST_XDROP)
+        for bits in (task.xdrop_gapped, max(task.xdrop_gapped, task.xdrop_final))
+    )
+    letters = options.db_size or store.letters
+    return Settings(
+        name,
+        task,
+        options,
+        effort,
+        scoring,
+        choose_words(task, scoring, store, options),
+        scoring.unit * scoring.ungapped.karlin.score(task.trigger + effort.trigger),
+        0 if task.ungapped else gapped,
+        0 if task.ungapped else final,
+        choose_adjustment(task, scoring, final),
+        *choose_frames(task, options.strand),
+        max(letters // 3, 1) if task.program.translates_subjects else letters,
+        store.count,
+    )
+
+
+def short_settings(main: Settings, store: Store) -> Settings:
+    """The settings for short queries. Scores that the user chose stay."""
+    task = TASKS[main.task.short]
+    if changes_scores(main.options):
+        task = task._replace(matrix=main.task.matrix)
+    return make_settings(main.task.short, task, store, main.options)
