@@ -1,5 +1,7 @@
 """One sequence, as the readers give it."""
 
+from collections.abc import Iterable, Iterator
+from itertools import repeat
 from typing import Literal, NamedTuple
 
 from seqsearch.errors import SeqsearchError
@@ -24,6 +26,11 @@ class Record(NamedTuple):
 
 class FormatError(SeqsearchError):
     """A fault in the content of an input. Whoever knows the input's name puts it in front."""
+
+
+def make_records(titles: Iterable[str], letters: Iterable[bytes]) -> Iterator[Record]:
+    """`map(Record, titles, letters)`, without the cost of a Python call for each."""
+    return map(tuple.__new__, repeat(Record), zip(titles, letters, repeat(None)))
 
 
 def first_word(title: str) -> str:

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, TypeAlias, Union
 
 from seqsearch.errors import OptionError
+from seqsearch.sequences.blastdb_names import MAIN_SUFFIXES, locate
 from seqsearch.sequences.decoding import decode, encode_text, is_seekable, read_chunks
 from seqsearch.sequences.formats import read_text
 from seqsearch.sequences.letters import drop_final_stop, extract_letters
@@ -35,7 +36,7 @@ Source: TypeAlias = Union[
 ]
 
 # A lower-case word such as "query" is far likelier a mistyped file name than a peptide.
-_TYPED_SEQUENCE = re.compile(r"[A-Z*][A-Z* -]*|[ACGTUNacgtun -]{4,}|[A-Za-z*-]{20,}")
+_TYPED_SEQUENCE = re.compile(r"[A-Z*][A-Z* -]*|[ACGTUNacgtun -]{4,}|[A-IK-NP-Za-ik-np-z*]{20,}")
 _NUMBERED_SEQUENCE = re.compile(r"\s*\d+(\s+([A-Za-z]{10}|\d+))+(\s+[A-Za-z]+)?\s*")
 _FILE_NAME = re.compile(r".*([/\\_]|\.[a-z][a-z0-9]{0,5}$)")
 _PHRED_AS_TEXT = bytes(min(score + 33, 126) for score in range(256))
@@ -127,7 +128,9 @@ def _is_path(source: object) -> bool:
         return True
     if not source.strip() or "\n" in source or "\r" in source or source.lstrip().startswith(">"):
         return False
-    return not (_TYPED_SEQUENCE.fullmatch(source.strip()) or _NUMBERED_SEQUENCE.fullmatch(source))
+    if _TYPED_SEQUENCE.fullmatch(source.strip()) or _NUMBERED_SEQUENCE.fullmatch(source):
+        return len(source) < 20 and bool(locate(source))  # A BLAST database such as "SILVA".
+    return True
 
 
 def _exists(name: str) -> bool:
@@ -136,11 +139,28 @@ def _exists(name: str) -> bool:
 
 
 def _read_path(source: str | os.PathLike[str]) -> Iterator[Record]:
+    path = Path(source)
     if os.fspath(source) == "-":
         yield from _read_file(_standard_input(), describe(source))
-        return
+    elif _names_blast_database(path):
+        from seqsearch.sequences.blastdb import find_blast_database  # It needs numpy.
+
+        if database := find_blast_database(path):
+            yield from database.records()
+    else:
+        with _open(source) as file:
+            yield from _read_file(file, describe(source))
+
+
+def _names_blast_database(path: Path) -> bool:
+    """A FASTA file often has a BLAST database of its own name beside it; the file comes first."""
+    is_file = _exists(str(path)) and not path.is_dir()
+    return (not is_file or path.suffix in MAIN_SUFFIXES) and bool(locate(str(path)))
+
+
+def _open(source: str | os.PathLike[str]) -> IO[bytes]:
     try:
-        file = Path(source).open("rb", buffering=0)  # noqa: SIM115
+        return Path(source).open("rb", buffering=0)
     except IsADirectoryError:
         raise FormatError("this is a folder; name the files in it") from None
     except (OSError, ValueError) as error:
@@ -149,8 +169,6 @@ def _read_path(source: str | os.PathLike[str]) -> Iterator[Record]:
         is_word = isinstance(source, str) and source.isalpha()
         hint = " (if it is a sequence, write it in capitals)" if is_word else ""
         raise FormatError(f"no such file{hint}") from None
-    with file:
-        yield from _read_file(file, describe(source))
 
 
 def _standard_input() -> IO[Any]:
