@@ -5,6 +5,7 @@ Every step passes on what it has and waits for no more, so a slow pipe is read a
 
 import codecs
 import re
+import select
 import sys
 from collections.abc import Callable, Iterator
 from itertools import chain
@@ -24,8 +25,11 @@ def read_chunks(file: IO[Any]) -> Chunks:
     if isinstance(file.read(0), str) and not is_seekable(file):
         read = getattr(file, "readline", read)  # A text file's read() waits for the full count.
     try:
-        while chunk := read(CHUNK_SIZE):
-            yield encode_text(chunk) if isinstance(chunk, str) else chunk
+        while (chunk := read(CHUNK_SIZE)) or chunk is None:
+            if chunk is None:  # Some programs hand over a pipe in non-blocking mode.
+                select.select([file], [], [])
+            else:
+                yield encode_text(chunk) if isinstance(chunk, str) else chunk
     except UnicodeError as error:
         raise FormatError("not text in the encoding it was opened with; use mode 'rb'") from error
     except EOFError as error:  # From a file that the caller opened with gzip.open or the like.
@@ -69,12 +73,12 @@ def _line_batches(chunks: Chunks) -> Iterator[list[bytes]]:
         yield [bytes(unfinished)]
 
 
-def _peek(chunks: Chunks) -> tuple[bytes, Chunks]:
-    """At least the bytes that tell a format, if there are so many, and the chunks after them."""
+def _take_head(chunks: Chunks) -> bytes:
+    """At least the bytes that tell a format, if there are so many."""
     head = b""
     while len(head) < _MAGIC_SIZE and (chunk := next(chunks, None)) is not None:
         head += chunk
-    return head, chunks
+    return head
 
 
 def _gzip() -> Any:
@@ -116,8 +120,8 @@ _COMPRESSIONS = {
 
 def _decompress(chunks: Chunks, layers: int = 3) -> Chunks:
     """Downloads are sometimes compressed twice, so look again at what comes out."""
-    head, rest = _peek(chunks)
-    chunks = chain([head], rest)
+    head = _take_head(chunks)
+    chunks = chain([head], chunks)
     for name, (magic, new_decompressor) in _COMPRESSIONS.items():
         if layers and re.match(magic, head):
             return _decompress(_expand(chunks, name, new_decompressor), layers - 1)
@@ -159,12 +163,13 @@ _WIDE_ENCODINGS = {
 
 
 def _to_utf8(chunks: Chunks) -> Chunks:
-    head, rest = _peek(chunks)
+    head = _take_head(chunks)
     for encoding, start in _WIDE_ENCODINGS.items():
         if re.match(start, head):
-            head, rest = _peek(_transcode(chain([head], rest), encoding))
+            chunks = _transcode(chain([head], chunks), encoding)
+            head = _take_head(chunks)
             break
-    return chain([head.removeprefix(codecs.BOM_UTF8)], rest)
+    return chain([head.removeprefix(codecs.BOM_UTF8)], chunks)
 
 
 def _transcode(chunks: Chunks, encoding: str) -> Chunks:

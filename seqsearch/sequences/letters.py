@@ -15,6 +15,9 @@ _INVISIBLE = re.compile(
 )
 # The lines that come along with a sequence that is copied from a GenBank page.
 GENBANK_FRAME = re.compile(rb"^[ \t]*(?:ORIGIN(?=\s+1\s|\s*\Z)|//[ \t]*$)", re.MULTILINE)
+# "#" or ";" between two residues starts no comment: the rest of that line would be lost.
+COMMENT_START = rb"[;#](?:(?<![^\s\xbf].)|(?= ))"
+RESIDUES = re.compile(rb"[A-Za-z*?.~-]+")
 _NOT_A_LETTER = re.compile(rb"[^A-Za-z*]")
 
 
@@ -35,6 +38,23 @@ def extract_letters(text: bytes, title: str, letters_before: int = 0) -> bytes:
             "letters, which is no residue; remove it"
         )
     return letters
+
+
+def is_nucleotides(text: bytes) -> bool:
+    return not text.translate(None, b"ACGTUNacgtun" + _LAYOUT)
+
+
+def is_sequence_line(line: bytes) -> bool:
+    """Whether a line is residues, perhaps numbered or in blocks, and not prose or a table."""
+    if is_nucleotides(line):
+        return True
+    words = [word for word in line.split() if not word.isdigit()]
+    if not all(map(RESIDUES.fullmatch, words)):
+        return False
+    *blocks, last = map(len, words)
+    if all(size >= 10 for size in blocks) or (line.isupper() and b"\t" not in line):
+        return True
+    return (line.isupper() or line.islower()) and len(set(blocks)) == 1 and last <= blocks[0]
 
 
 def drop_final_stop(letters: bytes) -> bytes:

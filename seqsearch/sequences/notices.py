@@ -2,8 +2,11 @@
 
 import warnings
 from collections import Counter
+from collections.abc import Callable
 
 from seqsearch.errors import SeqsearchWarning
+
+Warn = Callable[[str], None]  # `warn`, with the source's name filled in.
 
 NAMED_AT_MOST = 5
 IDS_REMEMBERED = 500_000
@@ -20,7 +23,7 @@ class Notices:
         self._counts: Counter[str] = Counter()
 
     def add(self, kind: str, source_name: str, message: str) -> None:
-        """`kind` completes the sentence "7 more records ..."."""
+        """`kind` completes the sentence "7 records in all ..."."""
         self._counts[kind] += 1
         if self._counts[kind] <= NAMED_AT_MOST:
             warn(source_name, message)
