@@ -40,15 +40,7 @@ def main() -> NoReturn:
         number = getattr(signal, name, None)
         if number and signal.getsignal(number) == signal.SIG_DFL:  # Respect nohup.
             signal.signal(number, stop)
-
-    status = FAILURE
-    # Registered first, so run last: after all other clean-up, but before the interpreter spends
-    # a tenth of a second on freeing numba's objects one by one.
-    atexit.register(lambda: leave(status))
-    status = run(sys.argv[1:])
-    if status > SIGNALLED:
-        leave(status)  # Without waiting for threads.
-    sys.exit(status)
+    leave(run(sys.argv[1:]))
 
 
 def stop(number: int, _frame: FrameType | None) -> NoReturn:
@@ -56,6 +48,9 @@ def stop(number: int, _frame: FrameType | None) -> NoReturn:
 
 
 def leave(status: int) -> NoReturn:
+    """Clean up and go, without waiting for busy threads or freeing numba's objects one by one."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    atexit._run_exitfuncs()
     for stream in filter(None, (sys.stdout, sys.stderr)):
         with suppress(OSError, ValueError):
             stream.flush()
