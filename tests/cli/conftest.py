@@ -1,5 +1,6 @@
 import io
 import os
+import random
 import subprocess
 import sys
 from pathlib import Path
@@ -54,3 +55,16 @@ def start(tmp_path):
     for process in processes:
         process.kill()
         process.wait()
+
+
+@pytest.fixture
+def proteins(tmp_path):
+    """Three unrelated proteins by id, which are also in db.faa."""
+    chance = random.Random(0)
+    made = {
+        name: "".join(chance.choices("ACDEFGHIKLMNPQRSTVWY", k=120))
+        for name in ("first", "second", "third")
+    }
+    fasta = "".join(f">{name} β-protein\n{letters}\n" for name, letters in made.items())
+    (tmp_path / "db.faa").write_text(fasta, encoding="utf-8")
+    return made
