@@ -37,7 +37,7 @@ def index(files: tuple[str, ...], output: str | None, **options: Any) -> None:
     The files may be FASTA, FASTQ, GenBank, EMBL or UniProt text, compressed or not.
     """
     IndexOptions(**options)  # Refuse a wrong call before the slow imports.
-    if output in ("-", ""):
+    if output == "-":
         raise OptionError("-o: an index is a folder, and needs a name")
     sources = as_sources(files)
 

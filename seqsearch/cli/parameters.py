@@ -18,8 +18,17 @@ from seqsearch.options import CommonOptions, Option, flag_name
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# The library checks paths, with better messages. This type only has the shell complete them.
-PATH = click.Path(readable=False, allow_dash=True)
+
+class FileName(click.Path):
+    """Has the shell complete a path. The library checks it, with better messages."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if value == "":  # An unset variable in a script, which would mean the current folder.
+            self.fail("the name is empty", param, ctx)
+        return value
+
+
+PATH = FileName()
 METAVARS = {int: "N", float: "X", str: "TEXT"}
 
 

@@ -76,11 +76,14 @@ def query(
     chosen_columns = choose_columns(columns)
     queries = queries or ("-",)
     protect_inputs(output, [db, f"{db}.ssi", *queries, options["matrix"]])
-    sources = as_sources(queries)
+    _, *sources = as_sources([db, *queries])
 
     from seqsearch import api
+    from seqsearch.search.tasks import TASKS
 
-    database = api.open(Path(db))
+    # A named task settles what an unindexed file holds, as it does for the queries.
+    task = TASKS.get(options["task"])
+    database = api.open(Path(db), type=task.program.subject_type if task else None)
     layout = Layout(database.summary, chosen_columns, header, colour=wants_colour(output))
     with (
         progress_bar("searching") as progress,

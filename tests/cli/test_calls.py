@@ -92,6 +92,8 @@ def test_completion(start, typed, offered):
         ("query db q -outfmt 6", "--format"),
         ("query db q -out hits", "use -o"),
         ("query db - -", "only once"),
+        ("query -", "only once"),
+        ("query db q --output=", "the name is empty"),
         ("index", "Missing argument"),
         ("index a.faa -o -", "needs a name"),
     ],

@@ -87,6 +87,13 @@ def test_a_failure_half_way_leaves_the_old_output(cli, proteins):
     assert (Path("hits").read_text(), set(Path().iterdir())) == ("old", before)
 
 
+def test_a_task_settles_what_an_unindexed_database_holds(cli):
+    Path("peptide").write_text(">peptide\nACGTNACGTGGTCAAGTCCA\n")
+    found = cli("query", "peptide", "peptide", "--task", "blastp", "--columns", "frames,length")
+    assert found.out.startswith("1/1\t20\n")
+    assert cli("query", PROTEINS, READS, "--task", "blastn", "-q").is_one_error(1, "protein")
+
+
 def test_verbose_tells_settings_on_standard_error_only(cli, proteins):
     verbose = cli("query", "db.faa", "db.faa", "-v")
     assert "BLOSUM62" in verbose.err
