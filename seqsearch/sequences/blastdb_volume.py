@@ -3,6 +3,7 @@
 import struct
 from collections.abc import Iterator
 from itertools import compress, pairwise
+from math import prod
 from pathlib import Path
 from typing import BinaryIO
 
@@ -57,17 +58,18 @@ class Volume:
         self.sequences: int = struct.unpack(">I", index.read(4))[0]
         self.letters: int = struct.unpack("<Q4x", index.read(12))[0]  # The one little-endian field.
         self._tables_start = index.tell()
+        self._tables_shape = 2 if self.type == "protein" else 3, self.sequences + 1
+        if self._index_path.stat().st_size < self._tables_start + 4 * prod(self._tables_shape):
+            raise damaged(self._index_path)
 
     def _read_offsets(self) -> tuple[Offsets, Offsets, Offsets]:
         """Where headers start, where sequences start (both with a last end), and where they end.
 
         A protein is followed by a zero byte; packed DNA, by its runs of ambiguous bases.
         """
-        rows, columns = 2 if self.type == "protein" else 3, self.sequences + 1
-        if self._index_path.stat().st_size < self._tables_start + 4 * rows * columns:
-            raise damaged(self._index_path)
-        tables = np.fromfile(self._index_path, ">u4", rows * columns, offset=self._tables_start)
-        headers, starts, *runs = tables.reshape(rows, columns).astype(np.int64)
+        count = prod(self._tables_shape)
+        tables = np.fromfile(self._index_path, ">u4", count, offset=self._tables_start)
+        headers, starts, *runs = tables.reshape(self._tables_shape).astype(np.int64)
         ends = runs[0][:-1] if runs else starts[1:] - 1
         too_short = ends - starts[:-1] < len(runs)  # Even empty DNA has the byte that ends it.
         if (np.diff(headers) < 0).any() or too_short.any() or (ends > starts[1:]).any():

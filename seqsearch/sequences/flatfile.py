@@ -22,7 +22,7 @@ from seqsearch.sequences.record import (
     quote,
 )
 
-ENTRY_START = rb"LOCUS[ \t]+\S|ID   \S"
+ENTRY_START = rb"LOCUS(?:[ \t]|\xc2\xa0)+\S|ID(?: |\xc2\xa0){3}\S"
 
 _NAMING_FIELDS = {b"LOCUS", b"DEFINITION", b"ACCESSION", b"VERSION", b"ID", b"AC", b"SV", b"DE"}
 _LINES_AT_ONCE = 4096
@@ -32,9 +32,9 @@ Fields = defaultdict[str, str]
 
 def read_flatfile(chunks: Chunks) -> Iterator[Record]:
     """The entries of text that starts with a LOCUS or ID line. Letters may be empty."""
-    lines = split_lines(chunks)
+    lines = map(plain_spaces, split_lines(chunks))
     for line in lines:
-        while line := plain_spaces(line).strip():
+        while line := line.strip():
             if not re.match(ENTRY_START, line):
                 _refuse_sequence_outside_entry(line)
                 break

@@ -11,7 +11,8 @@ _UNKNOWN_AS_X = bytes.maketrans(b"?", b"X")
 # What browsers and word processors leave: no-break, thin and zero-width spaces, soft hyphens,
 # dashes, and the byte-order mark of a file that was joined to another.
 _INVISIBLE = re.compile(
-    rb"\xc2[\xa0\xad]|\xe2\x80[\x80-\x8d\x90-\x94\xa8\xa9\xaf]|\xef\xbb\xbf|\xa0"
+    rb"\xc2[\xa0\xad]|\xe2\x80[\x80-\x8d\x90-\x94\xa8\xa9\xaf]|\xef\xbb\xbf"
+    rb"|(?<![\x80-\xff])\xa0+"  # In Latin-1.
 )
 # The lines that come along with a sequence that is copied from a GenBank page.
 GENBANK_FRAME = re.compile(rb"^[ \t]*(?:ORIGIN(?=\s+1\s|\s*\Z)|//[ \t]*$)", re.MULTILINE)

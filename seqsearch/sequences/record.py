@@ -11,6 +11,10 @@ SequenceType = Literal["protein", "dna"]
 MAX_LETTERS = 2_000_000_000  # Positions within a record fit a signed 32-bit integer.
 MAX_TITLE_BYTES = 100_000_000  # NCBI's nr joins the titles of all identical proteins in one line.
 
+_ESCAPES_AS_LATIN_1 = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
+}
+
 
 class Record(NamedTuple):
     """A titled sequence. `letters` holds only A-Z, a-z and `*`, and is never empty."""
@@ -40,15 +44,11 @@ def first_word(title: str) -> str:
 
 
 def decode_title(title: bytes) -> str:
-    """A title as text: UTF-8 if it can be, else Latin-1 as Windows writes it."""
+    """A title as text. Bytes that are not UTF-8 are taken for Latin-1, as Windows writes it."""
     try:
         return title.decode().strip()
     except UnicodeDecodeError:
-        pass
-    try:
-        return title.decode("cp1252").strip()
-    except UnicodeDecodeError:
-        return title.decode("latin-1").strip()
+        return title.decode(errors="surrogateescape").translate(_ESCAPES_AS_LATIN_1).strip()
 
 
 def quote(text: str) -> str:

@@ -126,6 +126,10 @@ def test_any_encoding_and_line_end(encoding, line_end):
         assert read(text.rstrip().replace("\n", line_end).encode(encoding)) == records
 
 
+def test_a_title_may_mix_utf8_and_latin1():
+    assert read(">à ".encode() + "é\u2019s\nAC".encode("cp1252"))[0].title == "à é\u2019s"
+
+
 @pytest.mark.parametrize(
     "text",
     [
@@ -228,6 +232,7 @@ def test_flat_files_are_read_as_biopython_reads_them(text, format):
     theirs = SeqIO.read(io.StringIO(text), format)
     expected = Record(f"{theirs.id} {theirs.description}", bytes(theirs.seq))
     assert read(text) == read("A release heading\n\n" + text) == [expected]
+    assert read(text.replace(" ", "\u00a0")) == [expected]
     assert read(text.removesuffix("//\n")) == [expected]
     with pytest.warns(SeqsearchWarning, match="earlier"):
         assert read(text.rstrip() + text) == [expected, expected]
