@@ -53,12 +53,8 @@ def decode(chunks: Chunks) -> Chunks:
         yield chunk.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in chunk else chunk
 
 
-def split_lines(chunks: Chunks) -> Iterator[bytes]:
-    """The lines of decoded text, without their ends."""
-    return chain.from_iterable(_line_batches(chunks))
-
-
-def _line_batches(chunks: Chunks) -> Iterator[list[bytes]]:
+def split_lines(chunks: Chunks) -> Iterator[list[bytes]]:
+    """The lines of decoded text, without their ends, in batches as they arrive."""
     unfinished = bytearray()
     for chunk in chunks:
         *lines, rest = chunk.split(b"\n")

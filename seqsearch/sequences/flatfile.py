@@ -9,6 +9,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from io import BytesIO
+from itertools import chain
 
 from seqsearch.sequences.decoding import Chunks, split_lines
 from seqsearch.sequences.letters import drop_final_stop, extract_letters, plain_spaces
@@ -32,7 +33,7 @@ Fields = defaultdict[str, str]
 
 def read_flatfile(chunks: Chunks) -> Iterator[Record]:
     """The entries of text that starts with a LOCUS or ID line. Letters may be empty."""
-    lines = map(plain_spaces, split_lines(chunks))
+    lines = map(plain_spaces, chain.from_iterable(split_lines(chunks)))
     for line in lines:
         while line := line.strip():
             if not re.match(ENTRY_START, line):

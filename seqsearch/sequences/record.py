@@ -32,9 +32,12 @@ class FormatError(SeqsearchError):
     """A fault in the content of an input. Whoever knows the input's name puts it in front."""
 
 
-def make_records(titles: Iterable[str], letters: Iterable[bytes]) -> Iterator[Record]:
-    """`map(Record, titles, letters)`, without the cost of a Python call for each."""
-    return map(tuple.__new__, repeat(Record), zip(titles, letters, repeat(None)))
+def make_records(
+    titles: Iterable[str], letters: Iterable[bytes], qualities: Iterable[bytes | None] = ()
+) -> Iterator[Record]:
+    """`map(Record, ...)`, without the cost of a Python call for each."""
+    fields = zip(titles, letters, qualities or repeat(None), strict=False)
+    return map(tuple.__new__, repeat(Record), fields)
 
 
 def first_word(title: str) -> str:

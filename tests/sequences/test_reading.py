@@ -15,6 +15,7 @@ from pathlib import Path
 import pytest
 from Bio import SeqIO, bgzf
 from Bio.Seq import Seq
+from Bio.SeqIO.QualityIO import FastqGeneralIterator
 from Bio.SeqRecord import SeqRecord
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -225,6 +226,26 @@ def test_untitled_records_are_named_by_their_place():
 )
 def test_fastq(text):
     assert read(text) == READS
+
+
+@pytest.mark.parametrize("wrapped", [None, 0, 20])
+def test_many_reads_are_read_as_biopython_reads_them(wrapped):
+    reads = [FASTQ.replace("r", f"r{number}_") for number in range(40)]
+    if wrapped is not None:
+        reads[wrapped] = reads[wrapped].replace("ACGT", "AC\nGT").replace("@I#+", "@I\n#+")
+    theirs = FastqGeneralIterator(io.StringIO("".join(reads)))
+    assert read("".join(reads)) == [(title, *map(str.encode, rest)) for title, *rest in theirs]
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong"),
+    [("@r1", "r1"), ("ACGT", "AC(T"), ("\n+\n", "\n!\n"), ("I#", "I"), ("#", " ")],
+)
+def test_one_flaw_among_many_reads_is_found(right, wrong):
+    reads = [FASTQ] * 20
+    reads[10] = FASTQ.replace(right, wrong)
+    with warnings.catch_warnings(action="ignore"), pytest.raises(SeqsearchError):
+        list(read_records("".join(reads)))
 
 
 @pytest.mark.parametrize(("text", "format"), [(GENBANK, "gb"), (EMBL, "embl"), (UNIPROT, "swiss")])
