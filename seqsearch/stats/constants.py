@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from seqsearch.errors import OptionError
 from seqsearch.scoring.matrix import Gaps, Matrix, match_and_mismatch, standard_name
+from seqsearch.sequences.alphabet import PROTEIN
 from seqsearch.stats.karlin import Karlin, background, ungapped_constants
 
 NO_GAPS = "-"
@@ -91,10 +92,30 @@ def without_gaps(matrix: Matrix) -> Constants:
     return Constants(karlin, karlin.lambda_ / karlin.entropy)
 
 
+def simulated(matrix: Matrix, gaps: Gaps) -> Constants:
+    from seqsearch.stats.simulation import simulate  # Few searches need it.
+
+    without_gaps(matrix)  # This refuses scores that no gap costs could save.
+    unit, costs = 1, gaps
+    if gaps == (0, 0) and (two_scores := match_and_mismatch(matrix)):
+        unit, costs = 2, Gaps(0, two_scores[0] - 2 * two_scores[1])
+    found = simulate(unit * matrix.standard_scores, background(matrix.alphabet), costs)
+    if found is None:
+        raise OptionError(
+            f"gaps of {gaps.open}/{gaps.extend} are too cheap for these scores: unrelated sequences"
+            " would align from end to end, so E-values would mean nothing; raise --gap-open or"
+            " --gap-extend"
+        )
+    lambda_, slope = found.lambda_ * unit, found.a * unit
+    finite_size = FiniteSize(*found[2:]) if matrix.alphabet is PROTEIN else None
+    return Constants(Karlin(lambda_, found.k, lambda_ / slope), slope, found.b, finite_size)
+
+
 def with_gaps(matrix: Matrix, gaps: Gaps) -> Constants:
-    """Gaps of 0 and 0 stand for megablast's, which cost match / 2 - mismatch for each letter."""
+    """BLAST+'s constants where it has them, else those of a simulation.
+
+    Gaps of 0 and 0 stand for megablast's, which cost match / 2 - mismatch for each letter.
+    """
     two_scores = match_and_mismatch(matrix)
     tabled = tabled_dna(*two_scores, gaps) if two_scores else tabled_protein(matrix, gaps)
-    if tabled is None:
-        raise OptionError(f"no statistics for these scores with gaps {gaps.open}/{gaps.extend}")
-    return tabled
+    return tabled or simulated(matrix, gaps)
