@@ -6,13 +6,13 @@ import numpy as np
 
 from seqsearch.scoring.matrix import Gaps
 from seqsearch.scoring.profile import Profile, row_start
-from seqsearch.sequences.alphabet import CODES, SEPARATOR
+from seqsearch.sequences.alphabet import SEPARATOR
 from seqsearch.sequences.packed import Packed, bounds
 from seqsearch.simd.array import Array
 from seqsearch.simd.compile import inline, kernel, leaf
 from seqsearch.simd.cpu import LANES
 from seqsearch.simd.memory import aligned, copy, get, prefetch
-from seqsearch.simd.shuffles import TILE, look_up, transpose
+from seqsearch.simd.shuffles import TILE, look_up_bytes, transpose
 from seqsearch.simd.vector import Vector, load, maximum, splat, store
 
 ZERO = -128  # Scores are stored minus 128, so that saturation is the floor of local alignment.
@@ -70,12 +70,12 @@ def best_in_lanes(
         store(state, index * LANES, every(ZERO))
     best = every(ZERO)
     for row in range(band.end - band.start):
-        table = load(profile.narrow, row_start(profile, band.start + row), CODES)
+        table = row_start(profile, band.start + row)
         deleted = every(ZERO)
         for diagonal in range(width):
             # Each diagonal keeps its last score, and the insertion that it hands to the one before.
             here = 2 * diagonal * LANES
-            scores = look_up(table, load(columns, (row + diagonal) * LANES, LANES))
+            scores = look_up_bytes(profile.narrow, table, load(columns, (row + diagonal) * LANES, LANES))
             matched, inserted = (
                 load(state, here, LANES) + scores,
                 load(state, here + 3 * LANES, LANES),

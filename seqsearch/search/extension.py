@@ -13,7 +13,6 @@ from seqsearch.search.matches import (
     MATCH_FIELDS,
     TALLY_FIELD,
     Match,
-    Matches,
     new_bins,
     repeats_a_better,
     with_match,
@@ -88,12 +87,15 @@ def longest_subject(table: Array, subjects: Packed) -> int:
 @kernel
 def extend_matches(
     candidates: Array, profile: Profile, queries: Packed, subjects: Packed, extension: Extension
-) -> Matches:
-    """Extend candidates, sorted by pair and score, unless they lie in an alignment already made."""
+) -> tuple[Array, Array, Array]:
+    """Extend candidates, sorted by pair and score, unless they lie in an alignment already made.
+
+    Returns a table of the alignments, which of them are significant, and those ones' runs.
+    """
     adjustment, longest = extension.adjustment, longest_subject(candidates, subjects)
     workspace, adjusted = new_workspace(longest + len(queries.letters)), new_adjusted(longest)
     table, runs = np.empty((len(candidates), MATCH_FIELDS), np.int64), np.empty(1024, np.uint32)
-    bins, count, run_count = new_bins(), 0, 0
+    significant, bins, count, run_count = np.empty(len(candidates), np.bool_), new_bins(), 0, 0
     for number in range(len(candidates)):
         match = get(Match, candidates, number)
         own_score = match.score * max(adjustment.scale, 1)
@@ -107,7 +109,9 @@ def extend_matches(
             letters, shift = adjusted.letters, PADDING - subject[0]
         pair = Pair(own, letters, shift, query, subject)
         match = extend_both_ways(match, pair, extension, workspace)
-        if is_significant(match, queries, subjects, extension):
+        significant[count] = is_significant(match, queries, subjects, extension)
+        put(table, count, match)  # Even a failure shows that what lies within it is hopeless.
+        if significant[count]:
             runs, steps = with_room(runs, run_count + match.length), workspace.steps[: match.length]
             both, starts = (
                 (queries.letters, subjects.letters),
@@ -115,5 +119,6 @@ def extend_matches(
             )
             counts = tally(steps, profile, both, starts, extension.identity_mask, runs, run_count)
             put(table, count, (*match[:TALLY_FIELD], *counts[:]))
-            bins, count, run_count = with_match(bins, match, count), count + 1, counts.runs_end
-    return Matches(table[:count], runs[:run_count])
+            run_count = counts.runs_end
+        bins, count = with_match(bins, match, count), count + 1
+    return table[:count], significant[:count], runs[:run_count]

@@ -7,17 +7,18 @@ import numpy as np
 from seqsearch.align.band import ZERO, every
 from seqsearch.index.words import SLACK, WordTable
 from seqsearch.scoring.profile import Profile, row_start
-from seqsearch.sequences.alphabet import CODES
 from seqsearch.simd.array import Array
-from seqsearch.simd.compile import leaf, subroutine
+from seqsearch.simd.compile import inline, leaf, subroutine
 from seqsearch.simd.cpu import LANES
 from seqsearch.simd.memory import aligned, at, prefetch
-from seqsearch.simd.shuffles import TILE, look_up, transpose
+from seqsearch.simd.shuffles import TILE, look_up_bytes, transpose
 from seqsearch.simd.vector import lanes_above, load, lowest_bit, maximum, splat, store
 
 CAPACITY = 4096  # Few enough hits that their letters stay in the cache until they are extended.
 LOOK_AHEAD = 16
 REACH = 24  # The screen scores so many letters on each side of a word's middle.
+FETCH_AHEAD = 2 * LANES
+FETCHING_COLUMNS, FETCHES = 11, max(LANES // 32, 1)  # Over three tiles, a vector's worth.
 
 
 class Words(NamedTuple):
@@ -44,8 +45,8 @@ class Cursor(NamedTuple):
 
 @subroutine
 def new_hits() -> Hits:
-    room = CAPACITY + SLACK + 3 * LANES
-    columns = aligned(2 * REACH * LANES, np.uint8)
+    room = CAPACITY + SLACK + FETCH_AHEAD + 3 * FETCHING_COLUMNS * FETCHES
+    columns = aligned(TILE * LANES, np.uint8)
     return Hits(np.zeros(room, np.uint32), np.zeros(room, np.uint32), columns)
 
 
@@ -77,6 +78,12 @@ def look_up_words(
     return count, Cursor(end, 0)
 
 
+@inline
+def fetch_window(letters: Array, start: int) -> None:
+    prefetch(letters, start)
+    prefetch(letters, start + 2 * REACH - 1)
+
+
 @leaf
 def screen_hits(
     hits: Hits, count: int, profile: Profile, letters: Array, middle: int, least: int
@@ -88,22 +95,26 @@ def screen_hits(
     floor, shift = every(ZERO + min(least, 255) - 1), middle - REACH
     for lane in range(count, count + LANES):
         hits.queries[lane], hits.subjects[lane] = 2**31 - 1, hits.subjects[0]
-    kept = first = fetched = 0
+    for hit in range(min(count, FETCH_AHEAD)):
+        fetch_window(letters, at(hits.subjects, hit) + shift)
+    kept = first = 0
     while first < count:
         query = at(hits.queries, first)
         later = lanes_above(load(hits.queries, first, LANES), splat(np.uint32(query), LANES))
         lanes = min(lowest_bit(later), LANES)
-        while fetched < min(first + lanes + LANES, count):
-            prefetch(letters, at(hits.subjects, fetched) + shift)
-            prefetch(letters, at(hits.subjects, fetched) + shift + 2 * REACH - 1)
-            fetched += 1
-        for column in range(0, 2 * REACH, TILE):
-            transpose(letters, hits.subjects, first, shift + column, hits.columns, column * LANES)
         running = best = every(ZERO)
-        for column in range(2 * REACH):
-            table = load(profile.narrow, row_start(profile, query + shift + column), CODES)
-            running = running + look_up(table, load(hits.columns, column * LANES, LANES))
-            best = maximum(best, running)
+        for tile in range(0, 2 * REACH, TILE):
+            transpose(letters, hits.subjects, first, shift + tile, hits.columns, 0)
+            for column in range(TILE):
+                table = row_start(profile, query + shift + tile + column)
+                facing = load(hits.columns, column * LANES, LANES)
+                running = running + look_up_bytes(profile.narrow, table, facing)
+                best = maximum(best, running)
+                # Fetches in a burst would stall the arithmetic; spread out, they hide behind it.
+                if column < FETCHING_COLUMNS:
+                    for hit in range(FETCHES):
+                        coming = (tile // TILE * FETCHING_COLUMNS + column) * FETCHES + hit
+                        fetch_window(letters, at(hits.subjects, first + FETCH_AHEAD + coming) + shift)
         passed = lanes_above(best, floor)
         while lowest_bit(passed) < lanes:
             hits.queries[kept], hits.subjects[kept] = (

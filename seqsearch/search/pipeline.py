@@ -45,8 +45,9 @@ def lowercase(shard: Shard, settings: Settings) -> Array:
 
 def extended(candidates: Array, queries: Queries, subjects: Packed, how: Extension) -> Matches:
     profile, readings = queries.seeding.profile, queries.seeding.sequences
-    table, runs = extend_matches(by_pair_and_score(candidates), profile, readings, subjects, how)
-    return Matches(distinct(by_pair_and_score(table), how.separation), runs)
+    candidates = by_pair_and_score(candidates)
+    table, significant, runs = extend_matches(candidates, profile, readings, subjects, how)
+    return Matches(distinct(by_pair_and_score(table[significant]), how.separation), runs)
 
 
 def final_round(queries: Queries, settings: Settings) -> Extension:

@@ -64,12 +64,18 @@ def last_not_above(values: Array, limit: int) -> int:
 
 @kernel
 def find_starts(starts: Array, places: Array) -> Array:
-    numbers = np.empty(len(places), np.int64)
-    for i in range(len(places)):
-        numbers[i] = last_not_above(starts, places[i])
+    """Binary searches in step with each other, so that their cache misses overlap."""
+    numbers = np.zeros(len(places), np.int64)
+    for first in range(0, len(places), 64):
+        count = len(starts)
+        while count > 1:
+            half = count >> 1
+            for i in range(first, min(first + 64, len(places))):
+                numbers[i] += half * (at(starts, at(numbers, i) + half) <= at(places, i))
+            count -= half
     return numbers
 
 
 def sequence_numbers(sequences: Packed, places: Array) -> Array:
-    """Which sequence each place lies in. Unlike numpy's, this search has no branches."""
+    """Which sequence each place lies in."""
     return find_starts(sequences.starts, np.array(places))

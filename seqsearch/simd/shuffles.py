@@ -1,5 +1,6 @@
 """Moving letters within vectors: table look-up, by the CPU's instruction, and transposition."""
 
+from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
@@ -15,7 +16,13 @@ TILE = 16  # Letters that `transpose` takes from each sequence.
 BYTES = ir.VectorType(ir.IntType(8), LANES)
 
 
-def look_up_avx512(builder: Any, table: Any, letters: Any) -> Any:
+# Loads so many bytes of the table from a byte offset. Loading each part where it is needed is
+# free, while taking a register apart competes with the look-up for the CPU's shuffle units.
+Part = Callable[[int, int], Any]
+
+
+def look_up_avx512(builder: Any, part: Part, letters: Any) -> Any:
+    table = part(0, TABLE_SIZE)
     doubled = shuffle(builder, table, table, range(2 * TABLE_SIZE))
     return call(builder, "llvm.x86.avx512.permvar.qi.512", letters.type, doubled, letters)
 
@@ -28,17 +35,21 @@ def two_byte_shuffles(builder: Any, low: Any, high: Any, letters: Any) -> Any:
     return builder.select(builder.icmp_signed(">", letters, letters.type([15] * 32)), high, low)
 
 
-def look_up_avx2(builder: Any, table: Any, letters: Any) -> Any:
-    low, high = (shuffle(builder, table, table, 2 * [*range(i, i + 16)]) for i in (0, 16))
+def look_up_avx2(builder: Any, part: Part, letters: Any) -> Any:
+    low, high = (shuffle(builder, half, half, range(32)) for half in (part(0, 16), part(16, 16)))
     return two_byte_shuffles(builder, low, high, letters)
 
 
-def look_up_neon(builder: Any, table: Any, letters: Any) -> Any:
-    low, high = (shuffle(builder, table, table, range(i, i + 16)) for i in (0, 16))
-    return call(builder, "llvm.aarch64.neon.tbl2.v16i8", letters.type, low, high, letters)
+def look_up_neon(builder: Any, part: Part, letters: Any) -> Any:
+    halves = part(0, 16), part(16, 16)
+    return call(builder, "llvm.aarch64.neon.tbl2.v16i8", letters.type, *halves, letters)
 
 
-def look_up_generic(builder: Any, table: Any, letters: Any) -> Any:
+def look_up_generic(builder: Any, part: Part, letters: Any) -> Any:
+    return pick_one_by_one(builder, part(0, TABLE_SIZE), letters)
+
+
+def pick_one_by_one(builder: Any, table: Any, letters: Any) -> Any:
     result = ir.VectorType(table.type.element, letters.type.count)(None)
     for lane in map(ir.IntType(32), range(letters.type.count)):
         entry = builder.extract_element(table, builder.extract_element(letters, lane))
@@ -52,38 +63,47 @@ LOOK_UPS = {"avx512": look_up_avx512, "avx2": look_up_avx2, "neon": look_up_neon
 def look_up_wide(builder: Any, table: Any, letters: Any, form: str) -> Any:
     """Sixteen 16-bit entries: their low and their high bytes are looked up apart."""
     if form not in LOOK_UPS:
-        return look_up_generic(builder, table, letters)
+        return pick_one_by_one(builder, table, letters)
     table = builder.bitcast(table, ir.VectorType(ir.IntType(8), 2 * TABLE_SIZE))
+
+    def plane(byte: int) -> Part:
+        return lambda start, count: shuffle(
+            builder, table, table, range(2 * start + byte, 2 * (start + count), 2)
+        )
+
     if form == "neon":
-        low, high = (
-            look_up_neon(builder, shuffle(builder, table, table, range(byte, 64, 2)), letters)
-            for byte in (0, 1)
-        )
+        low, high = (look_up_neon(builder, plane(byte), letters) for byte in (0, 1))
     else:
-        halves = (
-            shuffle(builder, table, table, [*range(i, i + 32, 2), *range(i + 1, i + 32, 2)])
-            for i in (0, 32)
-        )
-        first, second = halves
-        twice = shuffle(builder, letters, letters, range(32))
-        low = high = two_byte_shuffles(builder, first, second, twice)
+        first, second = (concatenate(builder, [plane(0)(i, 16), plane(1)(i, 16)]) for i in (0, 16))
+        low = high = two_byte_shuffles(builder, first, second, concatenate(builder, [letters] * 2))
     interleaved = shuffle(builder, low, high, (i + half for i in range(16) for half in (0, 16)))
     return builder.bitcast(interleaved, ir.VectorType(ir.IntType(16), 16))
 
 
 @intrinsic
-def look_up(_: Any, table: Any, letters: Any) -> Any:
-    """`table[letter]` in each lane: LANES letters for an 8-bit table, 16 for a 16-bit one."""
-    wide = table.element.bitwidth == 16
-    if table.lanes != TABLE_SIZE or letters.lanes != (16 if wide else LANES):
-        return None
+def look_up_bytes(_: Any, array: Any, index: Any, letters: Any) -> Any:
+    """`array[index + letter]` for LANES letters, from an int8 array."""
+
+    def emit(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        def part(start: int, count: int) -> Any:
+            place = builder.add(arguments[1], arguments[1].type(start))
+            kind = ir.VectorType(ir.IntType(8), count)
+            pointer = vector_pointer(context, builder, array, arguments[0], place, kind)
+            return builder.load(pointer, align=1)
+
+        return LOOK_UPS.get(FORM, look_up_generic)(builder, part, arguments[2])
+
+    return VectorType(types.int8, LANES)(array, types.intp, letters), emit
+
+
+@intrinsic
+def look_up_shorts(_: Any, table: Any, letters: Any) -> Any:
+    """`table[letter]` for 16 letters, from a vector of TABLE_SIZE 16-bit entries."""
 
     def emit(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
-        if wide:
-            return look_up_wide(builder, arguments[0], arguments[1], FORM)
-        return LOOK_UPS.get(FORM, look_up_generic)(builder, *arguments)
+        return look_up_wide(builder, arguments[0], arguments[1], FORM)
 
-    return VectorType(table.element, letters.lanes)(table, letters), emit
+    return VectorType(types.int16, 16)(table, letters), emit
 
 
 def interleave(builder: Any, first: Any, second: Any, width: int, half: int) -> Any:
