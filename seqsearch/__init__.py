@@ -1,1 +1,39 @@
-"""Sequence database search with BLAST's hits and statistics."""
+"""Sequence database search with BLAST's hits and statistics.
+
+The names in `__all__` are the whole public interface; docs/python.md describes them.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from seqsearch.errors import OptionError, SeqsearchError, SeqsearchWarning
+from seqsearch.version import __version__
+
+if TYPE_CHECKING:
+    from seqsearch.api import Alignment, Database, Hit, Record, Result, index, open, rows
+
+__all__ = [
+    "Alignment",
+    "Database",
+    "Hit",
+    "OptionError",
+    "Record",
+    "Result",
+    "SeqsearchError",
+    "SeqsearchWarning",
+    "__version__",
+    "index",
+    "open",
+    "rows",
+]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        """The rest loads on first use, so that `seqsearch --help` need not wait for it."""
+        if name in __all__:
+            return getattr(import_module("seqsearch.api"), name)
+        raise AttributeError(f"module 'seqsearch' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__

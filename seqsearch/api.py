@@ -7,11 +7,17 @@ from typing import Any
 
 from seqsearch.database import Database, checked
 from seqsearch.errors import OptionError
-from seqsearch.index.build import shards_in_memory, write_index
-from seqsearch.index.store import Store, index_beside, open_index, open_store
+from seqsearch.indexing.build import shards_in_memory, write_index
+from seqsearch.indexing.store import Store, index_beside, open_index, open_store
 from seqsearch.options import CommonOptions, IndexOptions
-from seqsearch.sequences.progress import Progress, no_progress, source_files
+from seqsearch.report.columns import rows
+from seqsearch.search.results import Alignment, Hit, Result
+from seqsearch.sequences.files import source_files
+from seqsearch.sequences.progress import Progress, no_progress
 from seqsearch.sequences.reading import Source, read_records
+from seqsearch.sequences.record import Record
+
+__all__ = ["Alignment", "Database", "Hit", "Record", "Result", "index", "open", "rows"]
 
 
 def index(

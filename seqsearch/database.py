@@ -1,12 +1,14 @@
 """An open database, and the search of it."""
 
 import dataclasses
+import os
 from collections.abc import Generator, Iterable, Iterator
-from typing import Any, TypeVar, cast
+from typing import Any, TextIO, TypeVar, cast
 
 from seqsearch.errors import OptionError, SeqsearchError
-from seqsearch.index.store import Store
+from seqsearch.indexing.store import Store
 from seqsearch.options import CommonOptions, SearchOptions
+from seqsearch.report import formats
 from seqsearch.search.batches import with_pauses
 from seqsearch.search.driver import Search
 from seqsearch.search.results import DatabaseSummary, Result
@@ -90,6 +92,20 @@ class Database:
         if chosen.task:
             self._settings(chosen.task, chosen)  # Refuse a wrong call now, not at the first result.
         return self._results(queries, chosen, progress or no_progress)
+
+    def write(
+        self,
+        results: Iterable[Result],
+        destination: str | os.PathLike[str] | TextIO,
+        *,
+        format: str = "tsv",
+        columns: str | Iterable[str] | None = None,
+        header: bool = False,
+    ) -> None:
+        """Write this database's results as `seqsearch query` would, to a path or a text file."""
+        formats.write(
+            results, destination, self.summary, format=format, columns=columns, header=header
+        )
 
     def _settings(self, name: str, options: SearchOptions) -> Settings:
         store, program = self._store, TASKS[name].program

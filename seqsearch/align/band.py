@@ -75,7 +75,9 @@ def best_in_lanes(
         for diagonal in range(width):
             # Each diagonal keeps its last score, and the insertion that it hands to the one before.
             here = 2 * diagonal * LANES
-            scores = look_up_bytes(profile.narrow, table, load(columns, (row + diagonal) * LANES, LANES))
+            scores = look_up_bytes(
+                profile.narrow, table, load(columns, (row + diagonal) * LANES, LANES)
+            )
             matched, inserted = (
                 load(state, here, LANES) + scores,
                 load(state, here + 3 * LANES, LANES),

@@ -29,7 +29,7 @@ from seqsearch.sequences.alphabet import CODES
 from seqsearch.simd.array import Array
 from seqsearch.simd.compile import inline, leaf, subroutine
 from seqsearch.simd.memory import aligned, at, get, put
-from seqsearch.simd.shuffles import look_up
+from seqsearch.simd.shuffles import look_up_shorts
 from seqsearch.simd.vector import (
     Vector,
     lanes_above,
@@ -155,7 +155,7 @@ def fill(
                 above = every(0)
             else:
                 break
-            scores = look_up(table, load(workspace.column_letters, column, BLOCK))
+            scores = look_up_shorts(table, load(workspace.column_letters, column, BLOCK))
             inserted = maximum(load(insertions, column, BLOCK) - extension, above - opening)
             store(insertions, column, inserted)
             here = maximum(maximum(shift_in(above, before) + scores, inserted), every(0))

@@ -40,7 +40,7 @@ def hit_object(hit: Hit) -> dict[str, Any]:
 
 
 def alignment_object(alignment: Alignment) -> dict[str, Any]:
-    query, subject, cigar = alignment._spell()
+    query, subject, cigar = alignment._spell()[:3]
     letters = {"cigar": cigar, "aligned_query": query, "aligned_subject": subject}
     return pick(alignment, ALIGNMENT_FIELDS) | letters
 

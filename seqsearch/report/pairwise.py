@@ -7,7 +7,8 @@ from collections.abc import Iterable, Iterator
 from seqsearch.report.drawing import BOLD, PLAIN, blocks, figures
 from seqsearch.report.layout import REFERENCE, Layout, peek
 from seqsearch.report.text import one_line, show_bits, show_short_evalue
-from seqsearch.search.results import DatabaseSummary, Hit, Karlin, Result, SearchSummary
+from seqsearch.search.results import DatabaseSummary, Hit, Result, SearchSummary
+from seqsearch.stats.parameters import Karlin
 
 TITLE_WIDTH = 68
 SUBJECT_TITLE_WIDTH = 60

@@ -92,7 +92,7 @@ def records(result: Result, names: Names) -> Iterator[str]:
 def record(
     name: str, bases: str, qualities: str, reference: str, alignment: Alignment, is_primary: bool
 ) -> str:
-    query, subject, cigar = alignment._spell()
+    query, subject, cigar = alignment._spell()[:3]
     query, subject = as_bases(query), as_bases(subject)
     start, end = alignment.query_start - 1, alignment.query_end
     flag, clip = (0, "S") if is_primary else (SECONDARY, "H")

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from seqsearch.align.path import DELETION, INSERTION, STEP_BITS, STEP_LETTERS
-from seqsearch.index.store import Store
+from seqsearch.indexing.store import Store
 from seqsearch.scoring.matrix import match_and_mismatch
 from seqsearch.search.queries import Queries
 from seqsearch.search.results import AlignedText, Alignment, Hit, Result, SearchSummary
@@ -74,7 +74,8 @@ class Speller:
             runs.reverse()  # It was found on the query's other strand.
 
         low, high = sorted((row["query_start"], row["query_end"]))
-        query = self.records[row["query"]].letters[low - 1 : high].upper()
+        record = self.records[row["query"]]
+        query = record.letters[low - 1 : high].upper()
         query_code = self.settings.options.genetic_code if program.translates_query else 0
         low, high = sorted((row["subject_start"], row["subject_end"]))
         shard, subject_number = self.store.locate(row["subject"])
@@ -84,6 +85,8 @@ class Speller:
             with_gaps(as_read(query, row["query_frame"], query_code), runs, DELETION),
             with_gaps(as_read(subject, row["subject_frame"], subject_code), runs, INSERTION),
             "".join([f"{length}{STEP_LETTERS[step]}" for length, step in runs]),
+            (record.title, shard.title(subject_number)),
+            (len(record.letters), row["subject_length"]),
         )
 
 

@@ -6,7 +6,7 @@ banded alignment of their surroundings, many to a vector, tells the hopeful ones
 
 import numpy as np
 
-from seqsearch.align.band import SATURATED, Band, band_scores
+from seqsearch.align.band import SATURATED, band_scores
 from seqsearch.align.ungapped import Segment
 from seqsearch.scoring.matrix import Gaps
 from seqsearch.search.queries import Queries
@@ -30,7 +30,7 @@ def screen_segments(segments: Array, queries: Queries, subjects: Packed, gaps: G
     middle = segment.query_start + segment.length // 2
     stretch = middle - (middle - first) % STRETCH
     start = np.maximum(stretch - REACH, first)
-    bands = Band(
+    bands = (  # The fields of Band.
         start,
         np.minimum(stretch + STRETCH + REACH, end),
         sequence_numbers(subjects, segment.subject_start),

@@ -6,7 +6,7 @@ from collections.abc import Generator, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from typing import NamedTuple
 
-from seqsearch.index.store import Store
+from seqsearch.indexing.store import Store
 from seqsearch.resources import usable_cores
 from seqsearch.search.assembly import assemble, summarise
 from seqsearch.search.batches import Pace, batches

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seqsearch.align.band import ZERO, every
-from seqsearch.index.words import SLACK, WordTable
+from seqsearch.indexing.words import SLACK, WordTable
 from seqsearch.scoring.profile import Profile, row_start
 from seqsearch.simd.array import Array
 from seqsearch.simd.compile import inline, leaf, subroutine
@@ -114,7 +114,9 @@ def screen_hits(
                 if column < FETCHING_COLUMNS:
                     for hit in range(FETCHES):
                         coming = (tile // TILE * FETCHING_COLUMNS + column) * FETCHES + hit
-                        fetch_window(letters, at(hits.subjects, first + FETCH_AHEAD + coming) + shift)
+                        fetch_window(
+                            letters, at(hits.subjects, first + FETCH_AHEAD + coming) + shift
+                        )
         passed = lanes_above(best, floor)
         while lowest_bit(passed) < lanes:
             hits.queries[kept], hits.subjects[kept] = (

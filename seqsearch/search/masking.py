@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from seqsearch.index.words import word_digits
+from seqsearch.indexing.words import word_digits
 from seqsearch.search.settings import Settings
 from seqsearch.sequences.alphabet import DNA
 from seqsearch.sequences.dust import dust_mask

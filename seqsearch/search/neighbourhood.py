@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seqsearch.index.words import seed_offsets
+from seqsearch.indexing.words import seed_offsets
 from seqsearch.scoring.profile import Profile
 from seqsearch.simd.array import Array
 from seqsearch.simd.compile import inline, leaf

@@ -1,6 +1,6 @@
 """One unit of work: a batch of queries against a shard."""
 
-from seqsearch.index.shard import NO_LOWERCASE, Shard
+from seqsearch.indexing.shard import NO_LOWERCASE, Shard
 from seqsearch.search.band_screen import screen_segments
 from seqsearch.search.extension import Extension, extend_matches
 from seqsearch.search.matches import Matches, by_pair_and_score, distinct, segment_matches

@@ -43,7 +43,7 @@ def best_rows(rows: Rows, query_lengths: Array, options: SearchOptions) -> Rows:
 
     new_query = starts_group(query[order])
     new_subject = new_query | starts_group(subject[order])
-    subjects_so_far = np.cumsum(new_subject)
+    subjects_so_far: Array = np.cumsum(new_subject)
     subject_rank = subjects_so_far - subjects_so_far[group_first(new_query)]
     alignment_rank = np.arange(len(order)) - group_first(new_subject)
     wanted = (subject_rank < (options.max_targets or np.inf)) & (

@@ -3,9 +3,13 @@
 import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from seqsearch.sequences.record import Record, SequenceType, first_word
+from seqsearch.stats.parameters import Karlin
+
+if TYPE_CHECKING:
+    import Bio.Align
 
 
 class AlignedText(NamedTuple):
@@ -14,6 +18,8 @@ class AlignedText(NamedTuple):
     query: str
     subject: str
     cigar: str
+    titles: tuple[str, str] = ("query", "subject")
+    lengths: tuple[int, int] = (0, 0)  # Of the whole query and the whole subject.
 
 
 @dataclass(slots=True)
@@ -68,6 +74,19 @@ class Alignment:
         """M, I (a query letter alone) and D (a subject letter alone), from the query's start."""
         return self._spell().cigar
 
+    def to_biopython(self) -> "Bio.Align.Alignment":
+        """With the subject as target. Letters outside the alignment are left undefined.
+
+        A translated side is only its aligned residues, counted from 0.
+        """
+        from seqsearch.search.biopython import as_biopython
+
+        text = self._spell()
+        ends = (self.query_start, self.query_end), (self.subject_start, self.subject_end)
+        strands = self.query_frame, self.subject_frame
+        query, subject = zip(text[:2], text.titles, text.lengths, ends, strands, strict=True)
+        return as_biopython(subject, query)
+
 
 @dataclass(slots=True)
 class Hit:
@@ -97,12 +116,6 @@ class DatabaseSummary(NamedTuple):
     sequences: int
     letters: int
     ids_and_lengths: Callable[[], Iterator[tuple[str, int]]]
-
-
-class Karlin(NamedTuple):
-    lambda_: float
-    k: float
-    entropy: float
 
 
 class SearchSummary(NamedTuple):

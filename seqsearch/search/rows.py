@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seqsearch.index.shard import Shard
+from seqsearch.indexing.shard import Shard
 from seqsearch.search.matches import Match, Matches
 from seqsearch.search.queries import Queries
 from seqsearch.search.settings import Settings

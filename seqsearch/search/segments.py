@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seqsearch.align.ungapped import Segment, extend_ungapped
-from seqsearch.index.words import WordTable
+from seqsearch.indexing.words import WordTable
 from seqsearch.scoring.profile import Profile
 from seqsearch.search.hits import (
     CAPACITY,

@@ -6,9 +6,9 @@ import numpy as np
 
 from seqsearch.align.xdrop import LARGEST_EXTEND, LARGEST_SCORE, LARGEST_XDROP
 from seqsearch.errors import OptionError
-from seqsearch.index.shard import Reading
-from seqsearch.index.store import Store
-from seqsearch.index.words import check_seed, default_seed
+from seqsearch.indexing.shard import Reading
+from seqsearch.indexing.store import Store
+from seqsearch.indexing.words import check_seed, default_seed
 from seqsearch.options import SearchOptions
 from seqsearch.scoring.matrix import WALL, Gaps, match_and_mismatch
 from seqsearch.search.adjustment import Adjustment

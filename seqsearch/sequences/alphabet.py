@@ -55,4 +55,6 @@ COMPLEMENTS = bytes.maketrans(b"ACGTURYMKBDHVacgturymkbdhv", b"TGCAAYRKMVHDBtgca
 
 
 def reverse_complement(text: bytes) -> bytes:
-    return text.translate(COMPLEMENTS)[::-1]
+    is_rna = b"U" in text and b"T" not in text
+    other = text.translate(COMPLEMENTS)[::-1]
+    return other.replace(b"T", b"U") if is_rna else other

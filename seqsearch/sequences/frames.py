@@ -18,9 +18,12 @@ from seqsearch.simd.array import Array, frozen
 from seqsearch.simd.compile import kernel
 from seqsearch.simd.memory import at
 
-# Each record gives one sequence for each of its frames, in this order.
-AS_PROTEIN, PLUS_STRAND, BOTH_STRANDS, SIX_FRAMES = (0,), (1,), (1, -1), (1, 2, 3, -1, -2, -3)
 Frames = tuple[int, ...]
+# Each record gives one sequence for each of its frames, in this order.
+AS_PROTEIN: Frames = (0,)
+PLUS_STRAND: Frames = (1,)
+BOTH_STRANDS: Frames = (1, -1)
+SIX_FRAMES: Frames = (1, 2, 3, -1, -2, -3)
 COMPLEMENT_CODES = np.frombuffer(
     DNA.encode(reverse_complement(DNA.decode(bytes(range(CODES))))[::-1]), np.uint8
 )
@@ -69,8 +72,8 @@ def through_tables(
     lengths = np.maximum(dna.lengths[:, None] + 1 - np.abs(frames), 0) // bases
     starts = starts_for(lengths.ravel())
     letters = np.full(starts[-1] + MARGIN, padding, np.uint8)
-    tables = (np.array(table, np.uint8).ravel() for table in (forward, backward))
-    read_frames(dna, np.array(frames), *tables, Packed(letters, starts))
+    forward, backward = (np.array(table, np.uint8).ravel() for table in (forward, backward))
+    read_frames(dna, np.array(frames), forward, backward, Packed(letters, starts))
     return Packed(frozen(letters), starts)
 
 

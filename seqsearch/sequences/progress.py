@@ -1,10 +1,9 @@
 """How far the reading of an input has come."""
 
-import os
 import zlib
 from collections.abc import Callable, Iterable, Iterator
-from pathlib import Path
 
+from seqsearch.sequences.files import blast_database, source_files
 from seqsearch.sequences.record import Record
 from seqsearch.sequences.sources import Source
 
@@ -17,18 +16,10 @@ def no_progress(done: int, expected: int | None) -> None:
     pass
 
 
-def source_files(source: Source) -> list[Path] | None:
-    """The regular files that make up a source; None if any part of it is something else."""
-    files = []
-    for part in source if isinstance(source, list | tuple) else [source]:
-        if not (isinstance(part, str | os.PathLike) and os.path.isfile(part)):  # noqa: PTH113
-            return None
-        files.append(Path(part))
-    return files
-
-
 def expected_letters(source: Source) -> int | None:
     """An estimate for FASTA and FASTQ files, plain or gzipped, from how each one starts."""
+    if database := blast_database(source):
+        return database.letters
     expected = 0.0
     for path in source_files(source) or ():
         with path.open("rb") as file:

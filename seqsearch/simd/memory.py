@@ -79,7 +79,7 @@ def get(_: Any, kind: Any, table: Any, row: Any) -> Any:
     item = types.NamedUniTuple(types.int64, len(kind.instance_class._fields), kind.instance_class)
 
     def emit(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-        return builder.load(row_pointer(context, builder, table, *arguments[1:], item))
+        return builder.load(row_pointer(context, builder, table, arguments[1], arguments[2], item))
 
     return item(kind, table, types.intp), emit
 
@@ -91,7 +91,7 @@ def put(_: Any, table: Any, row: Any, item: Any) -> Any:
     def emit(context: Any, builder: Any, _: Any, arguments: Any) -> None:
         values = zip(cgutils.unpack_tuple(builder, arguments[2]), item, strict=True)
         widened = [context.cast(builder, value, kind, types.int64) for value, kind in values]
-        pointer = row_pointer(context, builder, table, *arguments[:2], item)
+        pointer = row_pointer(context, builder, table, arguments[0], arguments[1], item)
         builder.store(cgutils.pack_array(builder, widened), pointer)
 
     return types.void(table, types.intp, item), emit

@@ -63,7 +63,7 @@ def load(_: Any, array: Any, index: Any, lanes: Any) -> Any:
     vector = VectorType(array.dtype, lanes.literal_value)
 
     def emit(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-        pointer = vector_pointer(context, builder, array, *arguments[:2], vector.llvm)
+        pointer = vector_pointer(context, builder, array, arguments[0], arguments[1], vector.llvm)
         return builder.load(pointer, align=1)
 
     return vector(array, types.intp, lanes), emit
@@ -72,7 +72,7 @@ def load(_: Any, array: Any, index: Any, lanes: Any) -> Any:
 @intrinsic
 def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
     def emit(context: Any, builder: Any, _: Any, arguments: Any) -> None:
-        pointer = vector_pointer(context, builder, array, *arguments[:2], vector.llvm)
+        pointer = vector_pointer(context, builder, array, arguments[0], arguments[1], vector.llvm)
         builder.store(arguments[2], pointer, align=1)
 
     return types.void(array, types.intp, vector), emit

@@ -8,7 +8,8 @@ from typing import NamedTuple
 from seqsearch.errors import OptionError
 from seqsearch.scoring.matrix import Gaps, Matrix, match_and_mismatch, standard_name
 from seqsearch.sequences.alphabet import PROTEIN
-from seqsearch.stats.karlin import Karlin, background, ungapped_constants
+from seqsearch.stats.karlin import background, ungapped_constants
+from seqsearch.stats.parameters import Karlin
 
 NO_GAPS = "-"
 

@@ -1,39 +1,20 @@
 """Karlin and Altschul's λ, K and H for any system of scores without gaps."""
 
 import math
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
 from seqsearch.errors import OptionError
 from seqsearch.sequences.alphabet import Alphabet
 from seqsearch.simd.array import Array
+from seqsearch.stats.parameters import Karlin
 
-Scores = TypeVar("Scores", float, Array)
 # Residues in a thousand (Robinson and Robinson 1991), as BLAST+ assumes them.
 ROBINSON = (
     *(78.05, 51.29, 44.87, 53.64, 19.25, 42.64, 62.95, 73.77, 21.99, 51.42),
     *(90.19, 57.44, 22.43, 38.56, 52.03, 71.20, 58.41, 13.30, 32.16, 64.41),
 )
-
-
-class Karlin(NamedTuple):
-    """About K m n e^(-λS) chance alignments score S or more; each letter holds H nats."""
-
-    lambda_: float
-    k: float
-    entropy: float
-
-    def bits(self, score: Scores) -> Scores:
-        return (self.lambda_ * score - math.log(self.k)) / math.log(2)
-
-    def score(self, bits: float) -> int:
-        """The largest raw score of at most so many bits."""
-        return int((bits * math.log(2) + math.log(self.k)) / self.lambda_)
-
-    def drop(self, bits: float) -> int:
-        """A difference of bit scores, in raw units."""
-        return int(bits * math.log(2) / self.lambda_)
 
 
 class Distribution(NamedTuple):

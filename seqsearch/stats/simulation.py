@@ -16,7 +16,8 @@ from seqsearch.scoring.matrix import Gaps
 from seqsearch.simd.array import Array
 from seqsearch.simd.cache import read_cached, source_digest, write_cached
 from seqsearch.stats.islands import ANCHOR_BITS, COLUMNS, PAIRS, ROW, grow_islands
-from seqsearch.stats.karlin import Karlin, ungapped_constants
+from seqsearch.stats.karlin import ungapped_constants
+from seqsearch.stats.parameters import Karlin
 
 ROWS = 2048  # In a round. Each round has new letters along the columns.
 ROUNDS, PILOT_ROUNDS = 256, 8

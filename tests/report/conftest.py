@@ -17,11 +17,11 @@ from seqsearch.search.results import (
     Alignment,
     DatabaseSummary,
     Hit,
-    Karlin,
     Result,
     SearchSummary,
 )
 from seqsearch.sequences.record import Record
+from seqsearch.stats.parameters import Karlin
 
 BLAST = Path(__file__).parent / "blast"
 # For each program, the suffixes of its query file and its subject file.

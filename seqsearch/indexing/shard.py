@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from seqsearch.index.words import WordTable, build_table
+from seqsearch.indexing.words import WordTable, build_table
 from seqsearch.sequences.alphabet import PROTEIN, Alphabet
 from seqsearch.sequences.frames import SIX_FRAMES, translate
 from seqsearch.sequences.packed import PADDING, Packed, is_lowercase, join, pack

@@ -4,7 +4,7 @@ import zlib
 from pathlib import Path
 from typing import NamedTuple
 
-from seqsearch.sequences.progress import source_files
+from seqsearch.sequences.files import source_files
 from seqsearch.sequences.reading import Source
 
 

@@ -8,15 +8,16 @@ from pathlib import Path
 from typing import cast
 
 from seqsearch.errors import OptionError, SeqsearchError
-from seqsearch.index.folder import new_shard_path, writing_to
-from seqsearch.index.manifest import Manifest, is_index, read_manifest, write_manifest
-from seqsearch.index.shard import Reading, Shard, record_arrays
-from seqsearch.index.shard_file import ShardEntry, write_shard
-from seqsearch.index.stamps import source_stamps
-from seqsearch.index.words import LARGE_DATABASE, check_seed, default_seed
+from seqsearch.indexing.folder import new_shard_path, writing_to
+from seqsearch.indexing.manifest import Manifest, is_index, read_manifest, write_manifest
+from seqsearch.indexing.shard import Reading, Shard, record_arrays
+from seqsearch.indexing.shard_file import ShardEntry, write_shard
+from seqsearch.indexing.stamps import source_stamps
+from seqsearch.indexing.words import LARGE_DATABASE, check_seed, default_seed
 from seqsearch.options import IndexOptions
 from seqsearch.resources import usable_cores
 from seqsearch.sequences.alphabet import ALPHABETS, DNA, PROTEIN, Alphabet
+from seqsearch.sequences.files import blast_database, title_of
 from seqsearch.sequences.packed import PADDING
 from seqsearch.sequences.progress import Progress, expected_letters, reporting
 from seqsearch.sequences.reading import Source, describe, detect_type, read_records, require_type
@@ -29,6 +30,8 @@ MOST_BUILDERS = 4  # One reader cannot feed more.
 
 def typed_records(source: Source, declared: str | None) -> tuple[Alphabet, Iterator[Record]]:
     detected, records = detect_type(read_records(source))
+    if database := blast_database(source):
+        declared = declared or database.type
     if detected is None:
         raise SeqsearchError(f"{describe(source)}: a database needs at least one sequence")
     kind = cast(SequenceType, declared or detected)
@@ -119,7 +122,7 @@ def write_index(source: Source, folder: Path, options: IndexOptions, progress: P
             alphabet, records = typed_records(source, options.type)
             letters, records = peek_size(records)
             readings = choose_readings(alphabet, letters, options)
-            manifest = Manifest(alphabet.name, Path(describe(source)).name, readings, [], [])
+            manifest = Manifest(alphabet.name, title_of(source), readings, [], [])
         builders = min(options.threads or usable_cores(), MOST_BUILDERS)
         groups = shard_groups(reporting(records, progress, expected_letters(source)), SHARD_SIZE)
         entries = [*build_shards(groups, alphabet, manifest.readings, folder, builders)]

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from seqsearch.errors import SeqsearchError
-from seqsearch.index.shard import Reading
-from seqsearch.index.shard_file import Section, ShardEntry, damaged
-from seqsearch.index.stamps import Stamp
+from seqsearch.indexing.shard import Reading
+from seqsearch.indexing.shard_file import Section, ShardEntry, damaged
+from seqsearch.indexing.stamps import Stamp
 from seqsearch.sequences.record import SequenceType
 
 FORMAT = 1

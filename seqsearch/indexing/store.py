@@ -9,13 +9,13 @@ from pathlib import Path
 import numpy as np
 
 from seqsearch.errors import SeqsearchError, SeqsearchWarning
-from seqsearch.index.build import shards_in_memory
-from seqsearch.index.manifest import Manifest, is_index, read_manifest
-from seqsearch.index.shard import Reading, Shard
-from seqsearch.index.shard_file import damaged, map_shard
-from seqsearch.index.stamps import Stamp
+from seqsearch.indexing.build import shards_in_memory
+from seqsearch.indexing.manifest import Manifest, is_index, read_manifest
+from seqsearch.indexing.shard import Reading, Shard
+from seqsearch.indexing.shard_file import damaged, map_shard
+from seqsearch.indexing.stamps import Stamp
 from seqsearch.sequences.alphabet import ALPHABETS
-from seqsearch.sequences.progress import source_files
+from seqsearch.sequences.files import blast_database, source_files, title_of
 from seqsearch.sequences.record import Record, first_word
 from seqsearch.simd.array import Array
 
@@ -65,7 +65,8 @@ class Store:
 
 
 def index_beside(path: Path) -> Path:
-    return Path(f"{path}{SUFFIX}")
+    database = blast_database(path)
+    return Path(f"{database.path if database else path}{SUFFIX}")
 
 
 def open_index(folder: Path) -> tuple[Store, Manifest]:
@@ -112,4 +113,4 @@ def open_store(path: Path, declared_type: str | None = None) -> Store:
             " for speed, index it again with --force"
         )
         warnings.warn(message, SeqsearchWarning, stacklevel=2)
-    return Store(path, path.name, shards_in_memory(path, declared_type), [])
+    return Store(path, title_of(path), shards_in_memory(path, declared_type), [])

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from seqsearch.errors import SeqsearchError
-from seqsearch.index.manifest import NEW_MANIFEST, is_index, read_manifest
+from seqsearch.indexing.manifest import NEW_MANIFEST, is_index, read_manifest
 
 LOCK = "seqsearch.lock"
 SHARD_NAME = re.compile(r"shard-[0-9a-f]{12}\.npy")

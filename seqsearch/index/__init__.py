@@ -1,1 +1,0 @@
-"""Building, storing and opening a database's letters and word tables."""

@@ -1,0 +1,29 @@
+"""An alignment as Biopython's."""
+
+import numpy as np
+from Bio.Align import Alignment
+from Bio.Seq import Seq
+from Bio.SeqRecord import SeqRecord
+
+from seqsearch.sequences.alphabet import reverse_complement
+from seqsearch.sequences.record import first_word
+
+# The aligned text, the title, the whole length, the start and end as printed, and the frame.
+Side = tuple[str, str, int, tuple[int, int], int]
+
+
+def as_biopython(target: Side, query: Side) -> Alignment:
+    texts, coordinates = Alignment.parse_printed_alignment([target[0].encode(), query[0].encode()])
+    records = []
+    for row, (text, side) in enumerate(zip(texts, (target, query), strict=True)):
+        _, title, length, ends, frame = side
+        low, high = min(ends) - 1, max(ends)
+        if high - low != len(text):  # It is translated.
+            sequence = Seq(text)
+        else:
+            sequence = Seq(
+                {low: reverse_complement(text) if frame < 0 else text}, max(length, high)
+            )
+            coordinates[row] = high - coordinates[row] if frame < 0 else low + coordinates[row]
+        records.append(SeqRecord(sequence, first_word(title), description=title))
+    return Alignment(records, np.array(coordinates))

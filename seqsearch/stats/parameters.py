@@ -1,0 +1,24 @@
+"""The three numbers that describe a scoring system. Reports need them, and no numpy."""
+
+import math
+from typing import Any, NamedTuple
+
+
+class Karlin(NamedTuple):
+    """About K m n e^(-λS) chance alignments score S or more; each letter holds H nats."""
+
+    lambda_: float
+    k: float
+    entropy: float
+
+    def bits(self, score: Any) -> Any:
+        """Of a score, or of an array of them."""
+        return (self.lambda_ * score - math.log(self.k)) / math.log(2)
+
+    def score(self, bits: float) -> int:
+        """The largest raw score of at most so many bits."""
+        return int((bits * math.log(2) + math.log(self.k)) / self.lambda_)
+
+    def drop(self, bits: float) -> int:
+        """A difference of bit scores, in raw units."""
+        return int(bits * math.log(2) / self.lambda_)
