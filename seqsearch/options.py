@@ -99,11 +99,23 @@ class CommonOptions:
     threads: int | None = option(
         None, "Resources", "Threads to use. Default: all usable cores.", int, least=1, most=4096
     )
+    memory: str | int | None = option(
+        None,
+        "Resources",
+        "Most memory to use, such as 500M or 2G. Default: most of what this job may have.",
+        str,
+        metavar="SIZE",
+    )
+    scheduler: str | None = option(
+        None, "Resources", "Work on this Dask cluster: tcp://HOST:PORT.", str, metavar="ADDRESS"
+    )
 
     def __post_init__(self) -> None:
         for each in fields(self):
             value = getattr(self, each.name)
-            if value is not None or each.default is not None:
+            if each.name == "memory" and value is not None:
+                parse_size(value)
+            elif value is not None or each.default is not None:
                 check_value(each.name, value, each.metadata["option"])
         if self.seed is not None and self.word_size is not None:
             raise OptionError("--seed and --word-size both set the seed; give one of them")
