@@ -12,6 +12,9 @@ from seqsearch.version import __version__
 COMMANDS = {
     "index": "index:index",
     "query": "query:query",
+    "align": "align:align",
+    "dotplot": "dotplot:dotplot",
+    "matrix": "matrix:matrix",
     "info": "info:info",
     "fetch": "fetch:fetch",
     "warmup": "warmup:warmup",

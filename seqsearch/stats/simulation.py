@@ -84,6 +84,11 @@ def estimate(scores: Array, frequencies: Array, gaps: Gaps) -> Estimate | None:
     return Estimate(*(float(f"{value:.{DIGITS}g}") for value in values))
 
 
+def warm_up() -> None:
+    """Compile the kernel. Gaps this cheap end the simulation in its first round."""
+    estimate(np.array([[2, -3], [-3, 2]]), np.array([0.5, 0.5]), Gaps(0, 1))
+
+
 def sample_islands(
     scores: Array, frequencies: Array, gaps: Gaps, ungapped_lambda: float
 ) -> Islands | None:

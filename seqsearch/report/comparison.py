@@ -1,0 +1,106 @@
+"""The reports of `align`: its own for reading, and those of a search."""
+
+import json
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
+from typing import Any
+
+from seqsearch.pairs.results import Comparison
+from seqsearch.report import formats, jsonl
+from seqsearch.report.drawing import blocks, figures
+from seqsearch.report.fasta import fasta_record
+from seqsearch.report.layout import Layout
+from seqsearch.report.text import one_line, show_bits
+from seqsearch.search.results import Alignment, Hit, Result
+from seqsearch.sequences.record import Record
+
+SCORE_NAMES = {"edit": "Distance", "hamming": "Distance", "lcs": "Length"}
+
+
+def render(
+    format: str, comparisons: Iterable[Comparison], subjects: Sequence[Record], layout: Layout
+) -> Iterator[str]:
+    """The comparisons are those of each query in turn, with every subject."""
+    if format == "text":
+        return (readable(each, layout.colour) for each in comparisons)
+    if format == "fasta":
+        return map(aligned_fasta, comparisons)
+    queries = groupby(enumerate(comparisons), lambda each: each[0] // len(subjects))
+    groups = ([comparison for _, comparison in group] for _, group in queries)
+    if format == "jsonl":
+        return (json_line(group, subjects) for group in groups)
+    return formats.render(format, (as_result(group, subjects) for group in groups), layout)
+
+
+def bare_score(comparison: Comparison) -> str:
+    """The score, or a line for each suboptimal alignment. A P-value follows the first."""
+    lines = [str(each.score) for each in comparison.alignments] or [str(comparison.score)]
+    if comparison.shuffle_pvalue is not None:
+        lines[0] += f"\t{comparison.shuffle_pvalue:.3g}"
+    return "\n".join(lines) + "\n"
+
+
+def readable(comparison: Comparison, colour: bool = False) -> str:
+    name = SCORE_NAMES.get(comparison.mode, "Score")
+    facts = {
+        "Query": describe(comparison._query),
+        "Subject": describe(comparison._subject),
+        "Mode": one_line(comparison._method),
+        name: str(comparison.score),
+    }
+    if comparison.shuffle_pvalue is not None:
+        facts["Shuffles"] = f"{comparison._shuffles:,}, P = {comparison.shuffle_pvalue:.3g}"
+    parts = ["".join(f"{label + ':':10}{fact}\n" for label, fact in facts.items())]
+    for alignment in comparison.alignments:
+        shares = figures(alignment, comparison._search).partition("\n")[2]
+        parts.append(f" {name} = {alignment.score}{significance(alignment)}\n{shares}")
+        parts += blocks(alignment, comparison._search, colour=colour)
+    return "\n".join(parts) + "\n"
+
+
+def describe(record: Record) -> str:
+    length = len(record.letters)
+    return f"{one_line(record.title)} ({length:,} letter{'s' * (length > 1)})"
+
+
+def significance(alignment: Alignment) -> str:
+    if math.isnan(alignment.evalue):
+        return ""
+    bits = show_bits(alignment.bit_score)
+    return f" ({bits} bits), Expect = {alignment.evalue:.2g}, P = {alignment.pvalue:.2g}"
+
+
+def aligned_fasta(comparison: Comparison) -> str:
+    """Two records with gaps for each alignment, named by id and range."""
+    return "".join(
+        fasta_record(f"{one_line(name)}/{start}-{end}", letters)
+        for each in comparison.alignments
+        for name, start, end, letters in (
+            (comparison.query_id, each.query_start, each.query_end, each.aligned_query),
+            (comparison.subject_id, each.subject_start, each.subject_end, each.aligned_subject),
+        )
+    )
+
+
+def as_result(group: list[Comparison], subjects: Sequence[Record]) -> Result:
+    hits = [
+        Hit(subject.title, len(subject.letters), each.alignments, number, subjects.__getitem__)
+        for number, (subject, each) in enumerate(zip(subjects, group, strict=True))
+        if each.alignments
+    ]
+    return Result(hits, group[0]._query, group[0]._search, group[0]._search_space)
+
+
+def json_line(group: list[Comparison], subjects: Sequence[Record]) -> str:
+    """A search's line, with null for NaN, and with each pair's own figures in its hit."""
+    result, hits = as_result(group, subjects), []
+    for hit in result.hits:
+        fields = jsonl.hit_object(hit) | jsonl.pick(group[hit._number], ("score", "shuffle_pvalue"))
+        hits.append(fields | {"alignments": list(map(without_nan, fields["alignments"]))})
+    line = jsonl.pick(result, jsonl.QUERY_FIELDS) | {"hits": hits}
+    return json.dumps(line, separators=(",", ":")) + "\n"
+
+
+def without_nan(fields: dict[str, Any]) -> dict[str, Any]:
+    return {name: value if value == value else None for name, value in fields.items()}
