@@ -1,20 +1,22 @@
 """A matrix to show: a standard one, a file, or one that is built, with its statistics."""
 
 import math
+import os
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from seqsearch.errors import OptionError, SeqsearchError, SeqsearchWarning
+from seqsearch.errors import OptionError, SeqsearchWarning
 from seqsearch.pairs.inputs import pair_gaps, pair_matrix
 from seqsearch.pairs.options import MatrixOptions
 from seqsearch.pairs.system import System, matrix_title
-from seqsearch.scoring.blocks import read_blocks
+from seqsearch.scoring.blocks import read_blocks, read_whole
 from seqsearch.scoring.building import LogOdds, blosum, completed, for_dna, pam
-from seqsearch.scoring.matrix import LARGEST_SCORE, Matrix, from_pairs
+from seqsearch.scoring.matrix import LARGEST_SCORE, NAMES, Matrix, from_pairs, parse_pairs
 from seqsearch.sequences.alphabet import ALPHABETS, DNA, PROTEIN, Alphabet
 from seqsearch.sequences.reading import detect_type
 from seqsearch.sequences.record import Record
@@ -90,13 +92,13 @@ def described(
 
 
 def named_matrix(options: MatrixOptions) -> Matrix:
-    if options.type or not options.matrix:
+    name = os.fspath(options.matrix or "")
+    if options.type or not name or name.upper() in NAMES or not Path(name).exists():
         usual = DNA if options.given("match", "mismatch") else PROTEIN
         return pair_matrix(options, ALPHABETS[options.type or usual.name])
-    try:
-        return pair_matrix(options, PROTEIN)
-    except SeqsearchError:  # It may only lack residues; any other fault comes again.
-        return pair_matrix(options, DNA)
+    pairs = parse_pairs(read_whole(name).decode(errors="replace"), name)
+    is_dna = {letter for letter, _ in pairs} <= {*DNA.letters, "X", "*", "-"}
+    return from_pairs(name, DNA if is_dna else PROTEIN, pairs)
 
 
 def build(options: MatrixOptions) -> tuple[LogOdds, Alphabet]:

@@ -16,19 +16,23 @@ INTERLEAVED = (b"CLUSTAL", b"MUSCLE (", b"# STOCKHOLM")
 NOT_ALIGNED = re.compile(rb"[^A-Z*-]")
 
 
-def read_blocks(path: str | os.PathLike[str]) -> list[list[bytes]]:
-    """Each block's rows, in capitals, with `-` for gaps. The path "-" is standard input."""
+def read_whole(path: str | os.PathLike[str]) -> bytes:
+    """A text file, however it is compressed or encoded. The path "-" is standard input."""
     try:
         with nullcontext(sys.stdin.buffer) if path == "-" else Path(path).open("rb") as file:
-            text = b"".join(decode(read_chunks(file))).strip()
-        blocks = [checked(rows, number) for number, rows in enumerate(split_blocks(text), 1)]
-        if not blocks:
-            raise FormatError("holds no aligned sequences")
+            return b"".join(decode(read_chunks(file)))
     except FormatError as error:
         raise SeqsearchError(f"{path}: {error}") from None
     except OSError as error:
         raise SeqsearchError(f"{path}: {error.strerror}") from None
-    return blocks
+
+
+def read_blocks(path: str | os.PathLike[str]) -> list[list[bytes]]:
+    """Each block's rows, in capitals, with `-` for gaps."""
+    blocks = split_blocks(read_whole(path).strip())
+    if not blocks:
+        raise SeqsearchError(f"{path}: holds no aligned sequences")
+    return [checked(rows, f"{path}, block {number}") for number, rows in enumerate(blocks, 1)]
 
 
 def split_blocks(text: bytes) -> list[list[bytes]]:
@@ -58,14 +62,14 @@ def interleaved_rows(text: bytes) -> list[bytes]:
     return list(rows.values())
 
 
-def checked(rows: list[bytes], number: int) -> list[bytes]:
+def checked(rows: list[bytes], block: str) -> list[bytes]:
     rows = [row.upper().replace(b".", b"-").replace(b"~", b"-") for row in rows]
     for place, row in enumerate(rows, 1):
-        where = f"block {number}, row {place}"
+        where = f"{block}, row {place}"
         if odd := NOT_ALIGNED.search(row):
-            raise FormatError(f"{where}: {quote(odd[0].decode('latin-1'))} is no letter or gap")
+            raise SeqsearchError(f"{where}: {quote(odd[0].decode('latin-1'))} is no letter or gap")
         if not row or len(row) != len(rows[0]):
-            raise FormatError(
+            raise SeqsearchError(
                 f"{where}: has {len(row):,} columns, and the first row {len(rows[0]):,};"
                 " the sequences must be aligned"
             )

@@ -36,7 +36,7 @@ def random_dna(seed, length, letters="ACGT"):
 @given(st.integers(1, 60), st.integers(1, 60), st.integers(1, 5))
 def test_words(rows, columns, length):
     query, subject = random_dna(rows, columns, "AACGTTN"), random_dna(columns, rows, "AACGTTN")
-    plot = dotplot(query, subject, word_size=length, type="dna")
+    plot = dotplot(("q", query), ("s", subject), word_size=length, type="dna")
     check(plot, query, subject, length, lambda a, b: a == b and "N" not in a)
 
 
@@ -47,7 +47,9 @@ def test_windows(rows, columns, window, threshold):
         return sum(2 if a == b else -1 for a, b in zip(first, second, strict=True)) >= threshold
 
     query, subject = random_dna(rows, columns), random_dna(columns, rows)
-    plot = dotplot(query, subject, window=window, threshold=threshold, match=2, mismatch=-1)
+    plot = dotplot(
+        ("q", query), ("s", subject), window=window, threshold=threshold, match=2, mismatch=-1
+    )
     check(plot, query, subject, window, is_match)
 
 

@@ -49,6 +49,12 @@ def test_a_matrix_unfit_for_local_alignment_is_shown_with_the_reason():
     assert "# No statistics: unrelated letters score +0.50" in str(table)
 
 
+def test_a_protein_matrix_that_lacks_residues_is_not_taken_for_dna(tmp_path):
+    (tmp_path / "part").write_text("A C G T L\n" + "1 -1 -1 -1 -1\n" * 5)
+    with pytest.raises(SeqsearchError, match="no scores for D E F"):
+        matrix(tmp_path / "part")
+
+
 def test_a_cluster_weighs_as_one_row():
     # The first and third rows are linked only through the second.
     block = [b"AAAA", b"AAAR", b"AARR", b"RRRA"]
