@@ -7,8 +7,9 @@ from typing import Any
 
 from seqsearch.database import Database, checked
 from seqsearch.errors import OptionError
-from seqsearch.indexing.build import shards_in_memory, write_index
+from seqsearch.indexing.build import write_index
 from seqsearch.indexing.store import Store, index_beside, open_index, open_store
+from seqsearch.indexing.unindexed import shards_in_memory
 from seqsearch.options import CommonOptions, IndexOptions
 from seqsearch.report.columns import rows
 from seqsearch.search.results import Alignment, Hit, Result
@@ -47,13 +48,15 @@ def default_folder(sources: Source) -> Path:
     raise OptionError("-o: name the index, since the input is not one file to name it after")
 
 
-def open(path: str | os.PathLike[str], *, type: str | None = None) -> Database:
+def open(
+    path: str | os.PathLike[str], *, type: str | None = None, memory: str | int | None = None
+) -> Database:
     """Open an index, a sequence file or a BLAST database.
 
     A file's index is used if it is current. Otherwise the sequences are read into memory, as
-    `type` ("protein" or "dna") if that is given.
+    `type` ("protein" or "dna") if that is given, and into temporary files beyond `memory`.
     """
-    return Database(open_store(Path(path), CommonOptions(type=type).type))
+    return Database(open_store(Path(path), CommonOptions(type=type).type, memory))
 
 
 def warm_up() -> None:

@@ -70,6 +70,16 @@ class Database:
             facts["bytes"] = sum(file.stat().st_size for file in store.path.iterdir())
         return facts
 
+    def check(self, *, progress: Progress | None = None) -> None:
+        """Read the whole index, and raise an error unless every checksum is right."""
+        store, done = self._store, 0
+        if not store.readings:
+            raise SeqsearchError(f"{store.path}: has no current index to check")
+        for shard in store.shards:
+            shard.verify()
+            done += shard.letters
+            (progress or no_progress)(done, store.letters)
+
     def fetch(self, ids: str | Iterable[str]) -> Iterator[Record]:
         """The records with these ids, in this order. Missing ids raise an error after the rest."""
         wanted = [ids] if isinstance(ids, str) else list(ids)

@@ -1,9 +1,83 @@
 """How much of the machine this process may use."""
 
+import contextlib
+import math
+import mmap
 import os
+from collections.abc import Iterator
+from pathlib import Path
+
+MEMBERSHIPS = Path("/proc/self/cgroup")
+CGROUPS = Path("/sys/fs/cgroup")
+
+
+def words_in(path: Path) -> list[str]:
+    try:
+        return path.read_text(errors="replace").split()
+    except OSError:
+        return []
+
+
+def cgroups(controller: str) -> Iterator[Path]:
+    """The folders that may limit this process: its own cgroup's, and those above it."""
+    for membership in words_in(MEMBERSHIPS):
+        controllers, _, name = membership.partition(":")[2].partition(":")
+        if name and (not controllers or controller in controllers.split(",")):
+            # Version 2 names no controllers. A container sees its own cgroup as the top one.
+            group = Path(name.lstrip("/"))
+            yield from (CGROUPS / controllers / each for each in (group, *group.parents))
+
+
+def slurm_number(name: str) -> int:
+    """0 where Slurm sets no such limit."""
+    value = os.environ.get(f"SLURM_{name}", "")
+    return int(value) if value.isdecimal() else 0
+
+
+def slurm_cores() -> int:
+    return slurm_number("CPUS_PER_TASK") or slurm_number("CPUS_ON_NODE")
 
 
 def usable_cores() -> int:
+    limits = [slurm_cores(), os.cpu_count() or 1]
     if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+        limits.append(len(os.sched_getaffinity(0)))
+    for group in cgroups("cpu"):
+        names = "cpu.max", "cpu.cfs_quota_us", "cpu.cfs_period_us"
+        match [word for name in names for word in words_in(group / name)]:
+            case [quota, period] if quota.isdecimal():
+                limits.append(math.ceil(int(quota) / int(period)))
+    return min(filter(None, limits))
+
+
+def usable_memory() -> int:
+    """In bytes."""
+    cores = slurm_number("CPUS_ON_NODE") or slurm_cores() or 1
+    limits = [
+        os.sysconf("SC_PHYS_PAGES") * mmap.PAGESIZE,
+        2**20 * (slurm_number("MEM_PER_NODE") or slurm_number("MEM_PER_CPU") * cores),
+    ]
+    for group in cgroups("memory"):
+        for name in ("memory.max", "memory.high", "memory.limit_in_bytes"):
+            limits += map(int, filter(str.isdecimal, words_in(group / name)))
+    return min(filter(None, limits))
+
+
+def mapped_bytes() -> int | None:
+    """How much of this process's resident memory is pages of files, if the system tells."""
+    with contextlib.suppress(OSError), open("/proc/self/statm", "rb", buffering=0) as file:  # noqa: PTH123
+        return int(file.read(256).split()[2]) * mmap.PAGESIZE
+    return None
+
+
+def allow_open_files(count: int) -> None:
+    """Each mapped shard holds a file open, and the usual soft limit is 1,024 or less."""
+    import resource
+
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if 0 <= soft < 4 * count:
+        wanted = soft + 4 * count
+        with contextlib.suppress(OSError, ValueError):
+            resource.setrlimit(
+                resource.RLIMIT_NOFILE, (wanted if hard < 0 else min(wanted, hard), hard)
+            )

@@ -83,7 +83,8 @@ def query(
 
     # A named task settles what an unindexed file holds, as it does for the queries.
     task = TASKS.get(options["task"])
-    database = api.open(Path(db), type=task.program.subject_type if task else None)
+    subject_type = task.program.subject_type if task else None
+    database = api.open(Path(db), type=subject_type, memory=options["memory"])
     layout = Layout(database.summary, chosen_columns, header, colour=wants_colour(output))
     with (
         progress_bar("searching") as progress,

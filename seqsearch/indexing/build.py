@@ -1,61 +1,47 @@
-"""From a stream of records to shards, in memory or on disk."""
+"""From a stream of records to an index on disk."""
 
 import itertools
+import warnings
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
-from typing import cast
+from typing import NamedTuple
 
-from seqsearch.errors import OptionError, SeqsearchError
-from seqsearch.indexing.folder import new_shard_path, writing_to
-from seqsearch.indexing.manifest import Manifest, is_index, read_manifest, write_manifest
-from seqsearch.indexing.shard import Reading, Shard, record_arrays
-from seqsearch.indexing.shard_file import ShardEntry, write_shard
-from seqsearch.indexing.stamps import source_stamps
+from seqsearch.errors import OptionError, SeqsearchError, SeqsearchWarning
+from seqsearch.indexing.budget import Budget, budget_of, cost_of
+from seqsearch.indexing.folder import add_shard, write_partial, writing_to
+from seqsearch.indexing.groups import (
+    PACKING_COST,
+    packed_groups,
+    shard_room,
+    shard_size,
+    typed_records,
+)
+from seqsearch.indexing.manifest import Manifest, is_index, write_manifest
+from seqsearch.indexing.shard import Reading, Shard
+from seqsearch.indexing.shard_file import ShardEntry, open_shard_file
+from seqsearch.indexing.stamps import Stamp, source_stamps
+from seqsearch.indexing.store import open_index
 from seqsearch.indexing.words import LARGE_DATABASE, check_seed, default_seed
 from seqsearch.options import IndexOptions
 from seqsearch.resources import usable_cores
 from seqsearch.sequences.alphabet import ALPHABETS, DNA, PROTEIN, Alphabet
-from seqsearch.sequences.files import blast_database, title_of
-from seqsearch.sequences.packed import PADDING
+from seqsearch.sequences.files import title_of
 from seqsearch.sequences.progress import Progress, expected_letters, reporting
-from seqsearch.sequences.reading import Source, describe, detect_type, read_records, require_type
-from seqsearch.sequences.record import Record, SequenceType
+from seqsearch.sequences.reading import Source, describe
+from seqsearch.sequences.record import Record
+from seqsearch.simd.array import Array
 
-# Larger shards have longer lists for each word, so that a search makes fewer look-ups.
-SHARD_SIZE = 2**26
 MOST_BUILDERS = 4  # One reader cannot feed more.
 
 
-def typed_records(source: Source, declared: str | None) -> tuple[Alphabet, Iterator[Record]]:
-    detected, records = detect_type(read_records(source))
-    if database := blast_database(source):
-        declared = declared or database.type
-    if detected is None:
-        raise SeqsearchError(f"{describe(source)}: a database needs at least one sequence")
-    kind = cast(SequenceType, declared or detected)
-    return ALPHABETS[kind], require_type(records, kind, describe(source))
+class Builders(NamedTuple):
+    """Whoever adds the tables to a shard's arrays, given its number, and writes it."""
 
-
-def shard_groups(records: Iterable[Record], size: int) -> Iterator[list[Record]]:
-    """Whole records for each shard. One that is larger than `size` gets a shard to itself."""
-    group: list[Record] = []
-    filled = 0
-    for record in records:
-        needed = len(record.letters) + PADDING + len(record.title) // 4
-        if group and filled + needed > size:
-            yield group
-            group, filled = [], 0
-        group.append(record)
-        filled += needed
-    yield group
-
-
-def shards_in_memory(source: Source, declared: str | None) -> list[Shard]:
-    alphabet, records = typed_records(source, declared)
-    groups = shard_groups(records, SHARD_SIZE)
-    return [Shard(record_arrays(group, alphabet), alphabet) for group in groups]
+    threads: int
+    submit: Callable[[int, dict[str, Array]], Future[ShardEntry]]
 
 
 def peek_size(records: Iterator[Record]) -> tuple[int, Iterator[Record]]:
@@ -80,52 +66,98 @@ def choose_readings(alphabet: Alphabet, letters: int, options: IndexOptions) -> 
 
 
 def build_shard(
-    records: list[Record], alphabet: Alphabet, readings: list[Reading], path: Path
+    folder: Path, manifest: Manifest, number: int, arrays: dict[str, Array]
 ) -> ShardEntry:
-    shard = Shard(record_arrays(records, alphabet), alphabet)
-    records.clear()  # The caller's reference would keep them through the peak of memory.
-    for reading in readings:
+    shard = Shard(arrays, ALPHABETS[manifest.type])
+    for reading in manifest.readings:
         shard.table(reading)
-    return write_shard(path, shard.arrays)
+    return add_shard(folder, number, shard.arrays)
+
+
+def build_staged(folder: Path, manifest: Manifest, number: int, staged: ShardEntry) -> ShardEntry:
+    return build_shard(folder, manifest, number, open_shard_file(folder, staged, 0).arrays())
+
+
+@contextmanager
+def local_builders(folder: Path, manifest: Manifest, threads: int) -> Iterator[Builders]:
+    with ThreadPoolExecutor(threads) as executor:
+        yield Builders(threads, lambda *job: executor.submit(build_shard, folder, manifest, *job))
+
+
+@contextmanager
+def cluster_builders(folder: Path, manifest: Manifest, address: str) -> Iterator[Builders]:
+    """The sequences reach the workers as files, which would be too much for the scheduler."""
+    from seqsearch.cluster import Cluster
+
+    def submit(number: int, arrays: dict[str, Array]) -> Future[ShardEntry]:
+        staged = write_partial(folder, arrays)
+        built = cluster.submit(
+            build_staged, folder.resolve(), manifest._replace(shards=[]), number, staged
+        )
+        built.add_done_callback(lambda _: (folder / staged.name).unlink(missing_ok=True))
+        return built
+
+    with Cluster(address) as cluster:
+        yield Builders(min(cluster.threads, 4 * MOST_BUILDERS), submit)
+
+
+def choose_builders(
+    folder: Path, manifest: Manifest, options: IndexOptions
+) -> AbstractContextManager[Builders]:
+    if options.scheduler:
+        return cluster_builders(folder, manifest, options.scheduler)
+    return local_builders(folder, manifest, min(options.threads or usable_cores(), MOST_BUILDERS))
 
 
 def build_shards(
-    groups: Iterator[list[Record]],
-    alphabet: Alphabet,
-    readings: list[Reading],
-    folder: Path,
-    builders: int,
+    records: Iterator[Record], manifest: Manifest, builders: Builders, budget: Budget
 ) -> Iterator[ShardEntry]:
-    with ThreadPoolExecutor(builders) as executor:
-        building: deque[Future[ShardEntry]] = deque()
-        for group in groups:
-            if len(building) == builders:
-                yield building.popleft().result()
-            path = new_shard_path(folder)
-            building.append(executor.submit(build_shard, group, alphabet, readings, path))
-        for future in building:
-            yield future.result()
+    """Reading goes on beside as many builders as the memory allows, which may be none."""
+    alphabet = ALPHABETS[manifest.type]
+    cost, room = cost_of(manifest.readings, alphabet), shard_room(budget)
+    tables = 2 * cost.fixed  # Building one takes a copy of its offsets.
+    budget.require(tables, 0.75 * room, "the table of this seed")
+    # The reader's own memory is not all given back while the tables are built.
+    a_letter = max(cost.a_letter + 2, PACKING_COST)
+    size = shard_size(max(room - tables, room // 4), a_letter)
+    building: deque[tuple[Future[ShardEntry], int]] = deque()
+
+    def finish(most: int, spare: int) -> Iterator[ShardEntry]:
+        while building and (len(building) > most or sum(each for _, each in building) > spare):
+            yield building.popleft()[0].result()
+
+    number = len(manifest.shards)
+    for arrays in packed_groups(records, alphabet, size, budget, a_letter):
+        needed = tables + a_letter * len(arrays["letters"])
+        yield from finish(builders.threads - 1, room - needed)
+        building.append((builders.submit(number, arrays), needed))
+        number += 1
+        del arrays
+        yield from finish(builders.threads, room - PACKING_COST * size)
+    yield from finish(0, 0)
 
 
 def write_index(source: Source, folder: Path, options: IndexOptions, progress: Progress) -> None:
+    budget = budget_of(options.memory)
     with writing_to(folder):
         if is_index(folder) and not (options.force or options.append):
             raise SeqsearchError(
                 f"{folder}: an index is there already; replace it with --force,"
                 " or add to it with --append"
             )
-        manifest = read_manifest(folder) if options.append and is_index(folder) else None
-        stamps = source_stamps(source)
-        if manifest:
-            alphabet, records = records_to_append(source, manifest, options)
+        stamps = source_stamps(source, folder)
+        if options.append and is_index(folder):
+            manifest = sound_manifest(folder)
+            records = records_to_append(source, manifest, options)
+            warn_of_repeats(folder, manifest, stamps or [])
         else:
             alphabet, records = typed_records(source, options.type)
             letters, records = peek_size(records)
             readings = choose_readings(alphabet, letters, options)
             manifest = Manifest(alphabet.name, title_of(source), readings, [], [])
-        builders = min(options.threads or usable_cores(), MOST_BUILDERS)
-        groups = shard_groups(reporting(records, progress, expected_letters(source)), SHARD_SIZE)
-        entries = [*build_shards(groups, alphabet, manifest.readings, folder, builders)]
+        records = reporting(records, progress, expected_letters(source))
+        with choose_builders(folder, manifest, options) as builders:
+            entries = [*build_shards(records, manifest, builders, budget)]
         known = manifest.sources is not None and stamps is not None
         manifest = manifest._replace(
             title=options.title or manifest.title,
@@ -135,12 +167,31 @@ def write_index(source: Source, folder: Path, options: IndexOptions, progress: P
         write_manifest(folder, manifest)
 
 
+def sound_manifest(folder: Path) -> Manifest:
+    """A newer manifest would vouch for shards that were written to after the old one."""
+    store, manifest = open_index(folder)
+    for shard in store.shards:
+        shard.verify_if_in_doubt()
+    return manifest
+
+
+def warn_of_repeats(folder: Path, manifest: Manifest, stamps: list[Stamp]) -> None:
+    held = {(stamp.size, stamp.checksum) for stamp in manifest.sources or ()}
+    for stamp in stamps:
+        if (stamp.size, stamp.checksum) in held:
+            message = f"{folder} holds {stamp.place(folder)} already, and now gets it again"
+            warnings.warn(message, SeqsearchWarning, stacklevel=2)
+
+
 def records_to_append(
     source: Source, manifest: Manifest, options: IndexOptions
-) -> tuple[Alphabet, Iterator[Record]]:
+) -> Iterator[Record]:
     """New records must be of the index's type, and get the tables that it has."""
     plain, *translated = manifest.readings
-    if options.chosen_seed not in (None, plain.seed) or (options.translate and not translated):
+    codes = [reading.genetic_code for reading in translated]
+    if options.chosen_seed not in (None, plain.seed) or (
+        options.translate and options.genetic_code not in codes
+    ):
         raise OptionError(
             "--append keeps the index's tables; to change them, index all with --force"
         )
@@ -150,4 +201,4 @@ def records_to_append(
             f"{describe(source)}: holds {alphabet.name}, and the index holds {manifest.type};"
             " if that is misjudged, give --type"
         )
-    return alphabet, records
+    return records

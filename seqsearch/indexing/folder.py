@@ -1,7 +1,7 @@
 """Writing to an index's folder so that, whatever happens, it holds the old index or the new one.
 
-New shards get new names, and count for nothing until the manifest names them. Whatever the
-manifest does not name is litter, and the next writer removes it.
+A shard is named after its content, and counts for nothing until the manifest names them. Whatever
+the manifest does not name is litter, and the next writer removes it.
 """
 
 import contextlib
@@ -12,18 +12,34 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from seqsearch.errors import SeqsearchError
-from seqsearch.indexing.manifest import NEW_MANIFEST, is_index, read_manifest
+from seqsearch.indexing.manifest import NEW_MANIFEST, SHARD_NAME, is_index, read_manifest
+from seqsearch.indexing.shard_file import ShardEntry, write_shard
+from seqsearch.simd.array import Array
 
 LOCK = "seqsearch.lock"
-SHARD_NAME = re.compile(r"shard-[0-9a-f]{12}\.npy")
+PARTIAL_NAME = re.compile(r"shard-[0-9a-f]{12}\.partial")
 
 
-def new_shard_path(folder: Path) -> Path:
-    return folder / f"shard-{os.urandom(6).hex()}.npy"
+def write_partial(folder: Path, arrays: dict[str, Array]) -> ShardEntry:
+    path = folder / f"shard-{os.urandom(6).hex()}.partial"
+    with path.open("x+b") as file:
+        entry = write_shard(file, arrays)
+        os.fsync(file.fileno())
+    return entry._replace(name=path.name)
+
+
+def add_shard(folder: Path, number: int, arrays: dict[str, Array]) -> ShardEntry:
+    """A cluster may do this twice for one shard, which does no harm."""
+    entry = write_partial(folder, arrays)
+    name = f"shard-{number:05}-{entry.checksum:08x}.npy"
+    (folder / entry.name).replace(folder / name)
+    return entry._replace(name=name)
 
 
 def is_ours(name: str) -> bool:
-    return name in (LOCK, NEW_MANIFEST) or bool(SHARD_NAME.fullmatch(name))
+    return name in (LOCK, NEW_MANIFEST) or any(
+        pattern.fullmatch(name) for pattern in (SHARD_NAME, PARTIAL_NAME)
+    )
 
 
 def remove_litter(folder: Path) -> None:
@@ -34,7 +50,7 @@ def remove_litter(folder: Path) -> None:
     needed = {LOCK, *(shard.name for shard in shards)}
     for path in folder.iterdir():
         if is_ours(path.name) and path.name not in needed:
-            path.unlink()
+            path.unlink(missing_ok=True)
 
 
 @contextlib.contextmanager

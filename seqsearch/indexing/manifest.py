@@ -1,7 +1,9 @@
 """The one file that says what an index holds. Replacing it is what changes the index."""
 
+import contextlib
 import json
 import os
+import re
 import zlib
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,11 +12,13 @@ from seqsearch.errors import SeqsearchError
 from seqsearch.indexing.shard import Reading
 from seqsearch.indexing.shard_file import Section, ShardEntry, damaged
 from seqsearch.indexing.stamps import Stamp
+from seqsearch.sequences.alphabet import ALPHABETS
 from seqsearch.sequences.record import SequenceType
 
 FORMAT = 1
 MANIFEST = "seqsearch.json"
 NEW_MANIFEST = "seqsearch.json.partial"
+SHARD_NAME = re.compile(r"shard-\d+-[0-9a-f]{8}\.npy")
 
 
 class Manifest(NamedTuple):
@@ -47,7 +51,18 @@ def write_manifest(folder: Path, manifest: Manifest) -> None:
         json.dump({**content, "checksum": checksum_of(content)}, file, indent=1)
         file.flush()
         os.fsync(file.fileno())
+    sync_folder(folder)  # After a power cut, the manifest must not be there without its shards,
     (folder / NEW_MANIFEST).replace(folder / MANIFEST)
+    sync_folder(folder)  # nor the old one without its own.
+
+
+def sync_folder(folder: Path) -> None:
+    with contextlib.suppress(OSError):  # Not every file system can.
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
 
 
 def read_manifest(folder: Path) -> Manifest:
@@ -61,9 +76,17 @@ def read_manifest(folder: Path) -> Manifest:
             )
         if content.pop("checksum") != checksum_of(content):
             raise damaged(path, "its checksum is wrong")
-    except (ValueError, KeyError, TypeError):
+        return parse_manifest(content)
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
         raise damaged(path, "this is no manifest") from None
+
+
+def parse_manifest(content: Any) -> Manifest:
+    if content["type"] not in ALPHABETS or not (content["shards"] and content["readings"]):
+        raise ValueError
     for shard in content["shards"]:
+        if not SHARD_NAME.fullmatch(shard["name"]):
+            raise ValueError
         shard["sections"] = {name: Section(**each) for name, each in shard["sections"].items()}
     return Manifest(
         content["type"],

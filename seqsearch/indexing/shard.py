@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from seqsearch.indexing.shard_file import ShardFile
 from seqsearch.indexing.words import WordTable, build_table
 from seqsearch.sequences.alphabet import PROTEIN, Alphabet
 from seqsearch.sequences.frames import SIX_FRAMES, translate
@@ -23,6 +24,11 @@ class Reading(NamedTuple):
 
     seed: str
     genetic_code: int = 0
+
+    @property
+    def prefix(self) -> str:
+        """What the names of its table's arrays begin with."""
+        return f"words/{self.genetic_code}/{self.seed}/"
 
 
 def id_hash(identifier: str) -> int:
@@ -51,21 +57,46 @@ def record_arrays(records: Sequence[Record], alphabet: Alphabet) -> dict[str, Ar
 class Shard:
     """Named arrays, mapped from a file or held in memory. What they lack is built when needed."""
 
-    def __init__(self, arrays: dict[str, Array], alphabet: Alphabet) -> None:
-        self.arrays, self.alphabet = arrays, alphabet
+    def __init__(self, content: dict[str, Array] | ShardFile, alphabet: Alphabet) -> None:
+        self.file = content if isinstance(content, ShardFile) else None
+        self._given = arrays = content.arrays() if isinstance(content, ShardFile) else content
+        self.arrays, self.alphabet = dict(arrays), alphabet
         self.sequences = Packed(arrays["letters"], arrays["starts"])
         self.count = len(self.sequences.starts) - 1
-        self.letters = int(arrays["starts"][-1] - arrays["starts"][0]) - PADDING * self.count
+        self.size = int(arrays["starts"][-1] - arrays["starts"][0])  # With the padding.
+        self.letters = self.size - PADDING * self.count
         self._titles, self._title_starts = arrays["titles"].data, arrays["title_starts"].data
         self._building = threading.RLock()
+        self.release_pages()
+
+    @property
+    def given_bytes(self) -> int:
+        return sum(array.nbytes for array in self._given.values())
+
+    def release_pages(self) -> None:
+        if self.file:
+            self.file.release()
+
+    def release(self) -> None:
+        """Give back what memory can be had again. Threads that use the shard are not disturbed."""
+        self.arrays = dict(self._given)
+        self.release_pages()
+
+    def verify(self) -> None:
+        if self.file:
+            self.file.verify()
+
+    def verify_if_in_doubt(self) -> None:
+        if self.file:
+            self.file.verify_if_in_doubt()
 
     def _stored(self, kind: type[Made], prefix: str, build: Callable[[], Any]) -> Made:
         names = [prefix + field for field in kind._fields]  # type: ignore[attr-defined]
-        if names[-1] not in self.arrays:
+        if names[-1] not in (arrays := self.arrays):
             with self._building:
-                if names[-1] not in self.arrays:
-                    self.arrays.update(zip(names, build(), strict=True))
-        return kind(*(self.arrays[name] for name in names))
+                if names[-1] not in (arrays := self.arrays):
+                    arrays.update(zip(names, build(), strict=True))
+        return kind(*(arrays[name] for name in names))
 
     def subjects(self, genetic_code: int) -> Packed:
         """The records, or with a genetic code the six frames of each."""
@@ -76,13 +107,15 @@ class Shard:
             Packed, prefix, lambda: translate(self.sequences, SIX_FRAMES, genetic_code)
         )
 
+    def has_table(self, reading: Reading) -> bool:
+        return f"{reading.prefix}positions" in self._given
+
     def table(self, reading: Reading) -> WordTable:
-        subjects = self.subjects(reading.genetic_code)
+        return self._stored(WordTable, reading.prefix, lambda: self.new_table(reading))
+
+    def new_table(self, reading: Reading) -> WordTable:
         alphabet = PROTEIN if reading.genetic_code else self.alphabet
-        prefix = f"words/{reading.genetic_code}/{reading.seed}/"
-        return self._stored(
-            WordTable, prefix, lambda: build_table(subjects, alphabet, reading.seed)
-        )
+        return build_table(self.subjects(reading.genetic_code), alphabet, reading.seed)
 
     def title(self, number: int) -> str:
         start, end = self._title_starts[number], self._title_starts[number + 1]
@@ -95,6 +128,7 @@ class Shard:
 
     def record(self, number: int) -> Record:
         """A record as it was given, lower case included."""
+        self.verify_if_in_doubt()
         start, end = self.sequences.starts[number : number + 2] - (0, PADDING)
         text = self.text(number, 0, end - start)
         changes = self.arrays["lowercase"][1:]

@@ -1,43 +1,47 @@
 """Telling whether a file is still the one that was indexed."""
 
-import zlib
+import os
 from pathlib import Path
 from typing import NamedTuple
 
+from seqsearch.indexing.checksums import has_checksum, whole_checksum
 from seqsearch.sequences.files import source_files
 from seqsearch.sequences.reading import Source
 
 
 class Stamp(NamedTuple):
-    path: str
+    path: str  # From the index's folder, so that a copy of both is judged by its own file.
     size: int
     modified_ns: int
     changed_ns: int
     checksum: int
+
+    def place(self, folder: Path) -> Path:
+        return Path(os.path.normpath(folder.resolve() / self.path))
 
     def matches(self, path: Path) -> bool:
         """A file that was only copied or touched is read to make sure; any other costs nothing."""
         status = path.stat()
         if status.st_size != self.size:
             return False
-        untouched = (status.st_mtime_ns, status.st_ctime_ns) == (self.modified_ns, self.changed_ns)
-        return untouched or file_checksum(path) == self.checksum
+        if (status.st_mtime_ns, status.st_ctime_ns) == (self.modified_ns, self.changed_ns):
+            return True
+        with path.open("rb") as file:
+            return has_checksum(file.fileno(), self.checksum)
 
 
-def file_checksum(path: Path) -> int:
-    checksum = 0
+def stamp(path: Path, folder: Path) -> Stamp:
+    # The file's own name stays unresolved: a link may be pointed at a newer release.
+    relative = os.path.relpath(path.parent.resolve() / path.name, folder.resolve())
     with path.open("rb") as file:
-        while chunk := file.read(2**20):
-            checksum = zlib.crc32(chunk, checksum)
-    return checksum
+        status = os.fstat(file.fileno())
+        times = status.st_mtime_ns, status.st_ctime_ns
+        return Stamp(relative, status.st_size, *times, whole_checksum(file.fileno()))
 
 
-def stamp(path: Path) -> Stamp:
-    status = path.stat()
-    times = status.st_mtime_ns, status.st_ctime_ns
-    return Stamp(str(path.absolute()), status.st_size, *times, file_checksum(path))
-
-
-def source_stamps(source: Source) -> list[Stamp] | None:
+def source_stamps(source: Source, folder: Path) -> list[Stamp] | None:
     files = source_files(source)
-    return None if files is None else list(map(stamp, files))
+    try:
+        return None if files is None else [stamp(path, folder) for path in files]
+    except PermissionError:
+        return None  # The reader will say so.

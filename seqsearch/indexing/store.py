@@ -9,11 +9,13 @@ from pathlib import Path
 import numpy as np
 
 from seqsearch.errors import SeqsearchError, SeqsearchWarning
-from seqsearch.indexing.build import shards_in_memory
-from seqsearch.indexing.manifest import Manifest, is_index, read_manifest
+from seqsearch.indexing.layout import check_layout
+from seqsearch.indexing.manifest import MANIFEST, Manifest, is_index, read_manifest
 from seqsearch.indexing.shard import Reading, Shard
-from seqsearch.indexing.shard_file import damaged, map_shard
+from seqsearch.indexing.shard_file import damaged, open_shard_file
 from seqsearch.indexing.stamps import Stamp
+from seqsearch.indexing.unindexed import shards_in_memory
+from seqsearch.resources import allow_open_files
 from seqsearch.sequences.alphabet import ALPHABETS
 from seqsearch.sequences.files import blast_database, source_files, title_of
 from seqsearch.sequences.record import Record, first_word
@@ -54,6 +56,7 @@ class Store:
         for shard in self.shards:
             for number, length in enumerate(shard.sequences.lengths.tolist()):
                 yield first_word(shard.title(number)), length
+            shard.release_pages()
 
     def numbers_of(self, identifiers: Iterable[str]) -> dict[str, list[int]]:
         """The records that have each id."""
@@ -61,6 +64,7 @@ class Store:
         for shard, first in zip(self.shards, self.first_numbers, strict=True):
             for identifier, number in shard.find(set(numbers)):
                 numbers[identifier].append(first + number)
+            shard.release_pages()
         return numbers
 
 
@@ -71,13 +75,17 @@ def index_beside(path: Path) -> Path:
 
 def open_index(folder: Path) -> tuple[Store, Manifest]:
     manifest = read_manifest(folder)
-    alphabet = ALPHABETS[manifest.type]
+    alphabet, written_ns = ALPHABETS[manifest.type], (folder / MANIFEST).stat().st_mtime_ns
+    allow_open_files(len(manifest.shards))
     try:
-        shards = [Shard(map_shard(folder, entry), alphabet) for entry in manifest.shards]
+        files = [open_shard_file(folder, entry, written_ns) for entry in manifest.shards]
     except FileNotFoundError as error:
         if read_manifest(folder) != manifest:  # It was replaced just now.
             return open_index(folder)
         raise damaged(Path(error.filename), "this file is missing") from None
+    for file in files:
+        check_layout(file, manifest)
+    shards = [Shard(file, alphabet) for file in files]
     return Store(folder, manifest.title, shards, manifest.readings), manifest
 
 
@@ -88,13 +96,15 @@ def holds_exactly(manifest: Manifest, files: list[Path]) -> bool:
 
 def warn_of_edits(folder: Path, manifest: Manifest) -> None:
     for stamp in manifest.sources or ():
-        path = Path(stamp.path)
+        path = stamp.place(folder)
         if source_files(path) and not stamp.matches(path):
             message = f"{path} has changed since {folder} was built; index it again with --force"
             warnings.warn(message, SeqsearchWarning, stacklevel=2)
 
 
-def open_store(path: Path, declared_type: str | None = None) -> Store:
+def open_store(
+    path: Path, declared_type: str | None = None, memory: str | int | None = None
+) -> Store:
     if is_index(path):
         store, manifest = open_index(path)
         warn_of_edits(path, manifest)
@@ -113,4 +123,4 @@ def open_store(path: Path, declared_type: str | None = None) -> Store:
             " for speed, index it again with --force"
         )
         warnings.warn(message, SeqsearchWarning, stacklevel=2)
-    return Store(path, title_of(path), shards_in_memory(path, declared_type), [])
+    return Store(path, title_of(path), shards_in_memory(path, declared_type, memory), [])

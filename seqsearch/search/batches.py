@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from seqsearch.sequences.packed import PADDING
 from seqsearch.sequences.record import Record
 
-SECONDS_A_UNIT = 0.06  # Long enough to hide Python's overhead, short enough to share out evenly.
 FIRST_LETTERS, MOST_LETTERS = 256, 2**19
 PATIENCE = 0.02
 READ_AHEAD = 4096
@@ -16,12 +15,16 @@ READ_AHEAD = 4096
 class Pace:
     """Learns how many query letters make a unit of work of the right length."""
 
-    def __init__(self) -> None:
-        self.letters = FIRST_LETTERS
+    def __init__(self, seconds_a_unit: float) -> None:
+        self.letters, self.seconds_a_unit = FIRST_LETTERS, seconds_a_unit
 
     def observe(self, letters: int, seconds: float) -> None:
-        fitting = letters * SECONDS_A_UNIT / max(seconds, 1e-6)
+        fitting = letters * self.seconds_a_unit / max(seconds, 1e-6)
         self.letters = int(min((self.letters + fitting) / 2, 4 * self.letters, MOST_LETTERS)) + 1
+
+
+def letters_in(batch: list[Record]) -> int:
+    return sum(len(record.letters) + PADDING for record in batch)
 
 
 def with_pauses(records: Iterator[Record]) -> Iterator[Record | None]:

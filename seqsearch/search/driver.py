@@ -1,51 +1,44 @@
 """Running a whole search: batches go out to the workers, and results come back in order."""
 
+import itertools
 import logging
 from collections import deque
 from collections.abc import Generator, Iterator
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from contextlib import closing
 from typing import NamedTuple
 
 from seqsearch.indexing.store import Store
-from seqsearch.resources import usable_cores
 from seqsearch.search.assembly import assemble, summarise
-from seqsearch.search.batches import Pace, batches
-from seqsearch.search.pipeline import search_shard
-from seqsearch.search.queries import Queries, prepare_queries
-from seqsearch.search.ranking import best_rows
+from seqsearch.search.batches import batches, letters_in
+from seqsearch.search.queries import prepare_queries
 from seqsearch.search.results import Result
-from seqsearch.search.rows import Rows, concatenate
+from seqsearch.search.rows import Rows
 from seqsearch.search.settings import Settings, short_settings
+from seqsearch.search.sweep import Sweeper
 from seqsearch.search.tasks import SHORT_QUERY
-from seqsearch.search.timing import Stages
-from seqsearch.sequences.packed import PADDING
+from seqsearch.search.workers import Job
 from seqsearch.sequences.record import Record
 
 LOGGER = logging.getLogger("seqsearch")
-UNITS_A_WORKER = 4  # In flight at once, so that one slow unit leaves no worker idle.
-
-
-class Group(NamedTuple):
-    """The queries of a batch that share their settings, and their work on each shard."""
-
-    records: list[Record]
-    queries: Queries
-    units: list[Future[tuple[Rows, Stages]]]
 
 
 class Batch(NamedTuple):
+    """Short queries have settings of their own, so a batch has one job or two."""
+
     is_short: list[bool]
-    groups: dict[bool, Group]
+    groups: dict[bool, tuple[list[Record], Job]]
 
 
 class Search:
     def __init__(self, store: Store, settings: Settings) -> None:
-        self.store, self.pace, self.stages = store, Pace(), Stages()
-        self.workers = settings.options.threads or usable_cores()
+        self.store = store
         self.settings = {False: settings}
         self.summaries = {False: summarise(settings)}
         self.has_short = bool(settings.task.short and not settings.options.task)
-        LOGGER.debug(f"{settings}, on {self.workers} threads")
+        LOGGER.debug(settings)
+
+    def is_short(self, record: Record) -> bool:
+        return self.has_short and len(record.letters) < SHORT_QUERY
 
     def settings_for(self, is_short: bool) -> Settings:
         if is_short not in self.settings:
@@ -54,51 +47,56 @@ class Search:
             LOGGER.debug(f"for short queries, {short}")
         return self.settings[is_short]
 
-    def start(self, records: list[Record], executor: Executor) -> Batch:
-        is_short = [self.has_short and len(record.letters) < SHORT_QUERY for record in records]
-        groups = {}
+    def unsearched(self, record: Record) -> Result:
+        self.settings_for(is_short := self.is_short(record))
+        return Result([], record, self.summaries[is_short])
+
+    def prepare(self, records: list[Record]) -> Batch:
+        is_short, groups = list(map(self.is_short, records)), {}
         for kind in set(is_short):
             own = [record for record, its in zip(records, is_short, strict=True) if its == kind]
             settings = self.settings_for(kind)
             queries = prepare_queries([record.letters for record in own], settings)
-            units = [
-                executor.submit(search_shard, queries, shard, settings)
-                for shard in self.store.shards
-            ]
-            groups[kind] = Group(own, queries, units)
+            groups[kind] = own, Job(queries, settings)
         return Batch(is_short, groups)
 
-    def finish_group(self, kind: bool, group: Group) -> Iterator[Result]:
-        parts, stages, settings = [], Stages(), self.settings[kind]
-        for unit, first_number in zip(group.units, self.store.first_numbers, strict=True):
-            rows, unit_stages = unit.result()
-            rows.table["subject"] += first_number
-            parts.append(rows)
-            stages.add(unit_stages)
-        self.stages.add(stages)
-        letters = int(group.queries.lengths.sum()) + PADDING * len(group.records)
-        self.pace.observe(letters, stages.searching_seconds / len(parts))
-        if len(parts) > 1:
-            rows = best_rows(concatenate(parts), group.queries.lengths, settings.options)
-        summary = self.summaries[kind]
-        return assemble(rows, group.records, group.queries, self.store, settings, summary)
+    def start(self, some: list[Batch], sweeper: Sweeper) -> Iterator[Result]:
+        """Set the workers going. The results wait for them only when they are asked for."""
+        found = sweeper.sweep([job for batch in some for _, job in batch.groups.values()])
+        return (result for batch in some for result in self.results(batch, found, sweeper.store))
 
-    def finish(self, batch: Batch) -> Iterator[Result]:
-        results = {kind: self.finish_group(kind, group) for kind, group in batch.groups.items()}
+    def results(self, batch: Batch, found: Iterator[Rows], store: Store) -> Iterator[Result]:
+        results = {
+            kind: assemble(next(found), records, queries, store, settings, self.summaries[kind])
+            for kind, (records, (queries, settings)) in batch.groups.items()
+        }
         return (next(results[kind]) for kind in batch.is_short)
+
+    def all_batches(
+        self, records: Iterator[Record | None], sweeper: Sweeper
+    ) -> Iterator[list[Record]]:
+        """The batches, after a look at whether there are enough for every thread."""
+        rest = batches(records, sweeper.pace)
+        head = list(itertools.takewhile(bool, itertools.islice(rest, sweeper.workers.threads)))
+        if 0 < len(head) < sweeper.workers.threads:
+            sweeper.occupy_threads(len(head), sum(map(letters_in, head)), self.settings[False])
+            head.append([])
+        return itertools.chain(iter(head), rest)
 
     def run(self, records: Iterator[Record | None]) -> Generator[Result, None, None]:
         """A None among the records says that the next will be a while."""
-        most_running = 1 + UNITS_A_WORKER * self.workers // len(self.store.shards)
-        running: deque[Batch] = deque()
-        executor = ThreadPoolExecutor(self.workers, "seqsearch")
-        try:
-            for records_now in batches(records, self.pace):
-                if records_now:
-                    running.append(self.start(records_now, executor))
-                while len(running) > (most_running if records_now else 0):
-                    yield from self.finish(running.popleft())
-        finally:
-            executor.shutdown(wait=False, cancel_futures=True)
-        for line in self.stages.lines():
+        running: deque[Iterator[Result]] = deque()
+        waiting: list[Batch] = []
+        letters = 0
+        with closing(Sweeper(self.store, self.settings[False])) as sweeper:
+            for batch in self.all_batches(records, sweeper):
+                if batch:
+                    waiting.append(self.prepare(batch))
+                    letters += letters_in(batch)
+                if waiting and (not batch or sweeper.is_enough(len(waiting), letters)):
+                    running.append(self.start(waiting, sweeper))
+                    waiting, letters = [], 0
+                while len(running) > (sweeper.most_ahead if batch else 0):
+                    yield from running.popleft()
+        for line in sweeper.stages.lines():
             LOGGER.debug(line)

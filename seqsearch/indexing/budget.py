@@ -1,0 +1,69 @@
+"""The memory limit, and what shards and their tables take of it. All sizes are in bytes."""
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from seqsearch.errors import OptionError, SeqsearchError
+from seqsearch.indexing.shard import Reading
+from seqsearch.options import parse_size
+from seqsearch.resources import usable_memory
+from seqsearch.sequences.alphabet import PROTEIN, Alphabet
+from seqsearch.sequences.packed import PADDING
+
+MEGABYTE = 2**20
+OWN_SIZE = 135 * MEGABYTE  # Python, numpy, numba and the kernels.
+LEAST_LIMIT = 250 * MEGABYTE
+DEFAULT_SHARE = 0.8  # A job has other processes too, such as those of its pipe.
+
+
+class Budget(NamedTuple):
+    limit: int
+    is_given: bool  # A limit that the user gave is kept or refused. The default is only aimed at.
+
+    @property
+    def room(self) -> int:
+        return self.limit - OWN_SIZE
+
+    def require(self, needed: float, room: float, what: str) -> None:
+        """Refuse what cannot be divided, and needs more than its part of the room."""
+        if self.is_given and needed > room:
+            enough = OWN_SIZE + self.room * needed / room
+            raise SeqsearchError(
+                f"--memory {self.limit // MEGABYTE}M is too little for {what};"
+                f" give about {math.ceil(1.05 * enough / MEGABYTE)}M"
+            )
+
+
+def budget_of(memory: str | int | None) -> Budget:
+    if memory is None:
+        return Budget(max(int(DEFAULT_SHARE * usable_memory()), LEAST_LIMIT), False)
+    if parse_size(memory) < LEAST_LIMIT:
+        raise OptionError(
+            f"--memory {memory} is less than seqsearch itself needs;"
+            f" give {LEAST_LIMIT // MEGABYTE}M or more"
+        )
+    return Budget(parse_size(memory), True)
+
+
+class Cost(NamedTuple):
+    """What a shard takes with some tables. Its size counts letters and the padding between them."""
+
+    fixed: int
+    a_letter: int
+    a_record: int
+
+    def of(self, size: int, records: int) -> int:
+        return self.fixed + self.a_letter * size + self.a_record * records
+
+
+def cost_of(readings: Iterable[Reading], alphabet: Alphabet) -> Cost:
+    fixed, a_letter, a_record = 0, 1, 8
+    for reading in readings:
+        base = (PROTEIN if reading.genetic_code else alphabet).standard
+        fixed += 4 * base ** reading.seed.count("1")
+        if reading.genetic_code:  # Six frames of a third of the length, and their positions.
+            a_letter, a_record = a_letter + 2 + 8, a_record + 6 * 8 - 4 * PADDING
+        else:
+            a_letter, a_record = a_letter + 4, a_record - 4 * PADDING
+    return Cost(fixed, a_letter, a_record)

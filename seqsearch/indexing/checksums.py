@@ -1,0 +1,37 @@
+"""Checksums of files, and a memory of the files that passed."""
+
+import hashlib
+import os
+import zlib
+from collections.abc import Iterable
+
+from seqsearch.simd.cache import read_cached, write_cached
+
+CHUNK = 2**20
+WORTH_REMEMBERING = 2**24  # A smaller file is read in a few milliseconds.
+
+
+def checksum_at(descriptor: int, places: Iterable[int], length: int) -> int:
+    """The CRC-32 of so many bytes at each place. Unlike a map, reading adds nothing resident."""
+    checksum = 0
+    for place in places:
+        checksum = zlib.crc32(os.pread(descriptor, length, place), checksum)
+    return checksum
+
+
+def whole_checksum(descriptor: int) -> int:
+    return checksum_at(descriptor, range(0, os.fstat(descriptor).st_size, CHUNK), CHUNK)
+
+
+def has_checksum(descriptor: int, expected: int) -> bool:
+    """A large file that passes is not read again until it is written to."""
+    status = os.fstat(descriptor)
+    if status.st_size < WORTH_REMEMBERING:
+        return whole_checksum(descriptor) == expected
+    state = status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns, expected
+    name = f"{hashlib.sha256(repr(state).encode()).hexdigest()[:32]}.passed"
+    if read_cached(name) is None:
+        if whole_checksum(descriptor) != expected:
+            return False
+        write_cached(name, b"")
+    return True

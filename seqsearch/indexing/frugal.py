@@ -1,0 +1,41 @@
+"""Reading titles and letters from a database that is larger than the memory."""
+
+import numpy as np
+
+from seqsearch.indexing.shard import Shard
+from seqsearch.indexing.store import Store
+from seqsearch.resources import mapped_bytes
+from seqsearch.simd.array import Array
+
+# Reading one byte can make 2 MB resident, and a record is read from up to four arrays.
+READS_UNWATCHED = 8
+
+
+class FrugalStore(Store):
+    """The same shards, whose pages are released whenever they fill the room."""
+
+    def __init__(self, store: Store, room: int) -> None:
+        super().__init__(store.path, store.title, store.shards, store.readings)
+        self.release()
+        self.most, self.reads = (mapped_bytes() or 0) + room // 2, 0
+
+    def release(self) -> None:
+        for shard in self.shards:
+            shard.release_pages()
+
+    def watch(self) -> None:
+        mapped = mapped_bytes()
+        if mapped is None or mapped > self.most:
+            self.release()
+
+    def locate(self, number: int) -> tuple[Shard, int]:
+        self.reads += 1
+        if self.reads % READS_UNWATCHED == 0:
+            self.watch()
+        return super().locate(number)
+
+    def titles(self, numbers: Array) -> list[str]:
+        """In database order, so that each page is read once."""
+        distinct, places = np.unique(numbers, return_inverse=True)
+        titles = [Shard.title(*self.locate(number)) for number in distinct.tolist()]
+        return list(map(titles.__getitem__, places.tolist()))

@@ -1,0 +1,66 @@
+"""A stream of records, cut into the groups that become shards."""
+
+from collections.abc import Iterable, Iterator
+from typing import cast
+
+from seqsearch.errors import SeqsearchError
+from seqsearch.indexing.budget import MEGABYTE, Budget
+from seqsearch.indexing.shard import record_arrays
+from seqsearch.sequences.alphabet import ALPHABETS, Alphabet
+from seqsearch.sequences.files import blast_database
+from seqsearch.sequences.packed import PADDING
+from seqsearch.sequences.reading import Source, describe, detect_type, read_records, require_type
+from seqsearch.sequences.record import Record, SequenceType, mention
+from seqsearch.simd.array import Array
+
+# Larger shards have longer lists for each word, so that a search makes fewer look-ups.
+SHARD_SIZE = 2**26
+# While a group is packed, it takes at most so many bytes for each unit of its size,
+PACKING_COST = 6
+# and the reader, which remembers ids, takes so many.
+READER_SIZE = 120 * MEGABYTE
+
+
+def typed_records(source: Source, declared: str | None) -> tuple[Alphabet, Iterator[Record]]:
+    detected, records = detect_type(read_records(source))
+    if database := blast_database(source):
+        declared = declared or database.type
+    if detected is None:
+        raise SeqsearchError(f"{describe(source)}: a database needs at least one sequence")
+    kind = cast(SequenceType, declared or detected)
+    return ALPHABETS[kind], require_type(records, kind, describe(source))
+
+
+def shard_room(budget: Budget) -> int:
+    """What the reader leaves for the shards."""
+    return max(budget.room - READER_SIZE, budget.room // 3)
+
+
+def shard_size(room: int, cost: int) -> int:
+    """The usual size, unless that is too much at so many bytes a letter."""
+    return min(SHARD_SIZE, room // cost)
+
+
+def packed_groups(
+    records: Iterable[Record], alphabet: Alphabet, size: int, budget: Budget, cost: int
+) -> Iterator[dict[str, Array]]:
+    """The arrays of each shard. A record larger than `size` gets one to itself, at this cost."""
+    group: list[Record] = []
+    filled = 0
+    for record in records:
+        needed = len(record.letters) + PADDING + len(record.title) // 2
+        if filled + needed > size:
+            budget.require(cost * needed, shard_room(budget), mention(record.title))
+            if group:
+                yield emptied(group, alphabet)
+                filled = 0
+        group.append(record)
+        filled += needed
+    yield emptied(group, alphabet)
+
+
+def emptied(group: list[Record], alphabet: Alphabet) -> dict[str, Array]:
+    """The records go at once, since the peak of memory comes with the tables."""
+    arrays = record_arrays(group, alphabet)
+    group.clear()
+    return arrays

@@ -1,0 +1,109 @@
+"""Parts of shards: what one unit of work searches.
+
+A part is a whole shard, unless the shard is too large for the memory or too few for the threads.
+Then it is a run of its records, with tables of its own.
+"""
+
+import itertools
+import threading
+
+import numpy as np
+
+from seqsearch.indexing.shard import NO_LOWERCASE, Reading, Shard
+from seqsearch.indexing.words import SLACK, WordTable
+from seqsearch.sequences.alphabet import SEPARATOR
+from seqsearch.sequences.packed import MARGIN
+from seqsearch.simd.array import Array, frozen
+
+AT_ONCE = 2**19  # Elements that are read from the whole shard before its pages are released.
+
+
+class Part:
+    """Records `first` to `end` of a shard whose own first record has number `base`."""
+
+    def __init__(self, whole: Shard, base: int, first: int = 0, end: int | None = None) -> None:
+        self.whole, self.base, self.first = whole, base, first
+        self.end = whole.count if end is None else end
+        self.count = self.end - first
+        self.size = whole.size
+        if self.count < whole.count:
+            self.size = int(whole.sequences.starts[self.end] - whole.sequences.starts[first])
+        self._opened: Shard | None = None
+        self._opening = threading.Lock()
+
+    def open(self) -> Shard:
+        with self._opening:
+            if self._opened is None:
+                self.whole.verify_if_in_doubt()
+                is_whole = self.count == self.whole.count
+                self._opened = self.whole if is_whole else Piece(self.whole, self.first, self.end)
+            return self._opened
+
+    def release(self) -> None:
+        self._opened = None
+        self.whole.release()
+
+    def divide(self, count: int) -> list["Part"]:
+        """Parts of about equal size. There are fewer if records are too long for so many."""
+        if count == 1 or self.count == 1:
+            return [self]
+        self.whole.verify_if_in_doubt()
+        starts = self.whole.sequences.starts[self.first : self.end]
+        cuts = np.searchsorted(starts, starts[0] + self.size * np.arange(1, count) // count)
+        edges = np.unique([0, *cuts.clip(1, self.count - 1), self.count]) + self.first
+        parts = [Part(self.whole, self.base, *run) for run in itertools.pairwise(edges.tolist())]
+        self.whole.release_pages()
+        return parts
+
+
+class Piece(Shard):
+    """A copy of some of a shard's records, without their titles, that is only searched."""
+
+    def __init__(self, whole: Shard, first: int, end: int) -> None:
+        self.whole, self.first = whole, first
+        starts = whole.sequences.starts[first : end + 1]
+        start, stop = int(starts[0]), int(starts[-1])
+        letters = np.full(stop - start + 2 * MARGIN, SEPARATOR, np.uint8)
+        for place in range(start, stop, 16 * AT_ONCE):
+            some = whole.sequences.letters[place : min(place + 16 * AT_ONCE, stop)]
+            letters[place - start + MARGIN :][: len(some)] = some
+            whole.release_pages()
+        changes = whole.arrays["lowercase"][1:]
+        changes = changes[slice(*np.searchsorted(changes, (start, stop)))]
+        arrays = {
+            "letters": frozen(letters),
+            "starts": frozen(starts - start + MARGIN),
+            "lowercase": frozen(np.concatenate((NO_LOWERCASE, changes - start + MARGIN))),
+            "titles": np.empty(0, np.uint8),
+            "title_starts": np.empty(0, np.int64),
+        }
+        super().__init__(arrays, whole.alphabet)
+
+    def new_table(self, reading: Reading) -> WordTable:
+        """Picking from a stored table is several times quicker than sorting anew."""
+        if not self.whole.has_table(reading):
+            return super().new_table(reading)
+        own = self.subjects(reading.genetic_code)
+        frames = (len(own.starts) - 1) // self.count
+        start = int(self.whole.subjects(reading.genetic_code).starts[frames * self.first])
+        stored = self.whole.table(reading)
+        offsets = np.zeros(len(stored.offsets), np.uint32)
+        positions, kept = np.zeros(own.lengths.sum() + SLACK, np.uint32), 0
+        word = 0
+        while word < len(offsets) - 1:
+            some = following_offsets(stored.offsets, word)
+            # Places before the piece wrap around, and so lie after it too.
+            places = stored.positions[some[0] : some[-1]] - np.uint32(start)
+            within = np.flatnonzero(places < int(own.starts[-1]) - MARGIN)
+            offsets[word : word + len(some)] = kept + np.searchsorted(within, some - some[0])
+            positions[kept : kept + len(within)] = places[within] + MARGIN
+            word, kept = word + len(some) - 1, kept + len(within)
+            self.whole.release_pages()
+        return WordTable(frozen(offsets), frozen(positions[: kept + SLACK]))
+
+
+def following_offsets(offsets: Array, word: int) -> Array:
+    """The bounds of the next words' lists: of one at least, and of about AT_ONCE positions."""
+    some = offsets[word : word + AT_ONCE]
+    limit = np.uint32(min(int(some[0]) + AT_ONCE, int(some[-1])))
+    return some[: max(int(np.searchsorted(some, limit, "right")), 2)].astype(np.int64)

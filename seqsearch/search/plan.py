@@ -1,0 +1,92 @@
+"""Sharing out the memory, and arranging the shards in turns that fit it."""
+
+import math
+from collections.abc import Collection, Iterator
+from typing import NamedTuple
+
+from seqsearch.indexing.budget import MEGABYTE, Budget, Cost, cost_of
+from seqsearch.indexing.parts import Part
+from seqsearch.indexing.shard import Reading
+from seqsearch.indexing.store import Store
+from seqsearch.sequences.record import mention
+
+THREAD_SIZE = 8 * MEGABYTE  # What a unit of work takes beside its shard.
+THREADS_SHARE, RESULTS_SHARE = 1 / 8, 1 / 16
+COPYING_SIZE = 24 * MEGABYTE  # What it takes, for a while, to cut a piece from a shard.
+
+Turn = list[Part]
+
+
+class Shares(NamedTuple):
+    """Of one process's memory."""
+
+    budget: Budget
+    threads: int
+    results: int  # Bytes for the queries in hand and their rows.
+    shards: int
+
+
+def share_out(budget: Budget, threads: int, held: int = 0) -> Shares:
+    """`held` bytes are taken already. Many threads in little memory become fewer."""
+    room = max(budget.room - held, budget.room // 2)
+    threads = max(min(threads, int(THREADS_SHARE * room / THREAD_SIZE)), 1)
+    results = int(RESULTS_SHARE * room)
+    return Shares(budget, threads, results, room - results - threads * THREAD_SIZE)
+
+
+def held_bytes(store: Store) -> int:
+    return sum(shard.given_bytes for shard in store.shards if not shard.file)
+
+
+def footprint(part: Part, readings: Collection[Reading]) -> int:
+    """The most that searching a part adds to the resident memory."""
+    cost = cost_of(readings, part.whole.alphabet)
+    return cost.of(part.size, part.count) + overhead(part, readings, cost)
+
+
+def overhead(part: Part, readings: Collection[Reading], cost: Cost) -> int:
+    is_stored = all(map(part.whole.has_table, readings))
+    if part.count == part.whole.count:
+        return 0 if is_stored else cost.fixed  # Building a table takes a copy of its offsets.
+    return COPYING_SIZE if is_stored else cost.fixed
+
+
+def fitting(part: Part, readings: Collection[Reading], shares: Shares) -> Iterator[Part]:
+    """The part, or as many of its parts as it takes for each to fit."""
+    needed = footprint(part, readings)
+    fixed = 2 * cost_of(readings, part.whole.alphabet).fixed
+    if needed <= shares.shards:
+        yield part
+    elif part.count == 1 or fixed > shares.shards:
+        record = mention(part.whole.title(part.first))
+        what = f"the table of {record if part.count == 1 else 'this seed'}"
+        shares.budget.require(needed if part.count == 1 else fixed, shares.shards, what)
+        yield part
+    else:
+        for each in part.divide(max(math.ceil(needed / shares.shards), 2)):
+            yield from fitting(each, readings, shares)
+
+
+def plan_turns(
+    parts: list[Part], readings: Collection[Reading], shares: Shares, processes: int
+) -> list[Turn]:
+    """Each turn's parts fit in the memory together, if that of several processes is theirs."""
+    turns: list[Turn] = []
+    spare = 0
+    for whole in parts:
+        for part in fitting(whole, readings, shares):
+            needed = footprint(part, readings)
+            if needed > spare:
+                turns.append([])
+                spare = shares.shards * processes
+            turns[-1].append(part)
+            spare -= needed
+    return turns
+
+
+def fits_whole(store: Store, turns: list[Turn], readings: Collection[Reading], room: int) -> bool:
+    """Whether there is also room for the titles, so that nothing need ever be released."""
+    titles = sum(
+        shard.arrays[name].nbytes for shard in store.shards for name in ("titles", "title_starts")
+    )
+    return titles + sum(footprint(part, readings) for turn in turns for part in turn) <= room
