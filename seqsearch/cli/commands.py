@@ -17,6 +17,7 @@ COMMANDS = {
     "matrix": "matrix:matrix",
     "info": "info:info",
     "fetch": "fetch:fetch",
+    "check": "check:check",
     "warmup": "warmup:warmup",
 }
 
