@@ -38,19 +38,6 @@ def nth(start: int, direction: int, count: int) -> int:
     return start + direction * count - (direction > 0)
 
 
-@inline
-def remainder(ray: Ray, reach: Reach) -> Ray:
-    query = ray.query + ray.direction * reach.rows
-    subject = ray.subject + ray.direction * reach.columns
-    return Ray(query, subject, ray.direction, ray.rows - reach.rows, ray.columns - reach.columns)
-
-
-@inline
-def joined(first: Reach, then: Reach) -> Reach:
-    score, rows = first.score + then.score, first.rows + then.rows
-    return Reach(score, rows, first.columns + then.columns, then.steps)
-
-
 @leaf
 def reverse_steps(steps: Array, start: int, end: int) -> None:
     for offset in range((end - start) // 2):

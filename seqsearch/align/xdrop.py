@@ -4,11 +4,8 @@ Rows are query letters and columns are subject letters, both counted outwards fr
 dies once it is more than X below the best of the rows before, and a row keeps only its blocks of
 living cells. Scores are stored relative to a base that follows the best, so 16 bits hold an
 alignment of any length; 0 is a dead cell. The rows stay in memory, and the traceback reads the
-path from the scores alone. When memory is full the path so far is settled, and the extension
-starts afresh from its end.
+path from the scores alone.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
@@ -18,17 +15,16 @@ from seqsearch.align.path import (
     PAIR,
     Ray,
     Reach,
-    joined,
     nth,
-    remainder,
     reverse_steps,
 )
+from seqsearch.align.workspace import MOST_CELLS, MOST_COLUMNS, MOST_ROWS, Row, Workspace
 from seqsearch.scoring.matrix import Gaps
 from seqsearch.scoring.profile import Profile, pair_score, row_start
 from seqsearch.sequences.alphabet import CODES
 from seqsearch.simd.array import Array
-from seqsearch.simd.compile import inline, leaf, subroutine
-from seqsearch.simd.memory import aligned, at, get, put
+from seqsearch.simd.compile import inline, leaf
+from seqsearch.simd.memory import at, get, put
 from seqsearch.simd.shuffles import look_up_shorts
 from seqsearch.simd.vector import (
     Vector,
@@ -50,37 +46,7 @@ BLOCK = 16
 LARGEST_XDROP, LARGEST_SCORE, LARGEST_EXTEND = 12_000, 2000, 250
 HEADROOM = 2 * LARGEST_SCORE
 REBASE_ABOVE = 26_000
-MOST_ROWS, MOST_COLUMNS, MOST_CELLS = 2**14, 2**16, 2**22
-UNSETTLED_ROWS = 256  # The end of a path may still change, so it is done again.
 LANE_NUMBERS = np.arange(BLOCK, dtype=np.int16)
-
-
-class Row(NamedTuple):
-    """Column j, if `low <= j < high`, scores `cells[offset + j] + base`."""
-
-    offset: int
-    low: int
-    high: int
-    base: int
-
-
-class Workspace(NamedTuple):
-    cells: Array  # int16
-    rows: Array  # A table of Row.
-    insertions: Array  # int16: for each column, the best score that ends in a gap down it
-    column_letters: Array  # uint8
-    steps: Array  # uint8: the path
-
-
-@subroutine
-def new_workspace(longest_path: int) -> Workspace:
-    return Workspace(
-        aligned(MOST_CELLS, np.int16),
-        np.empty((MOST_ROWS + 1, 4), np.int64),
-        aligned(MOST_COLUMNS, np.int16),
-        aligned(MOST_COLUMNS, np.uint8),
-        np.empty(longest_path + 1, np.uint8),
-    )
 
 
 @inline
@@ -243,25 +209,3 @@ def trace(
             row, column = (row - length, column) if step == INSERTION else (row, column - length)
     reverse_steps(steps, first_step, count)
     return Reach(reach.score, reach.rows, reach.columns, count)
-
-
-@leaf
-def extend(
-    profile: Profile,
-    letters: Array,
-    ray: Ray,
-    gaps: Gaps,
-    xdrop: int,
-    workspace: Workspace,
-    first_step: int,
-) -> Reach:
-    """The best extension along a ray. Its steps, from the start outwards, go to the workspace."""
-    whole = Reach(0, 0, 0, first_step)
-    while True:
-        rest = remainder(ray, whole)
-        score, row, unfinished = fill(profile, letters, rest, gaps, xdrop, workspace)
-        last_row = row - min(UNSETTLED_ROWS, row // 4) if unfinished else row
-        part = trace(profile, letters, rest, gaps, workspace, (score, row, last_row), whole.steps)
-        whole = joined(whole, part)
-        if not (unfinished and part.rows):
-            return whole

@@ -33,7 +33,7 @@ class Adjusted(NamedTuple):
     scores: Array
     letters: Array
     scratch: Scratch
-    made_for: Array  # The pair, and whether it counted as nearly identical.
+    made_for: Array  # The pair, and whether it was masked.
 
 
 @subroutine
@@ -47,7 +47,7 @@ def new_adjusted(longest_subject: int) -> Adjusted:
 
 @inline
 def nearly_identical(match: Match, query_length: int) -> bool:
-    """Such a subject is not masked, so that a sequence of low complexity still finds itself."""
+    """Such a pair is not masked, so that a sequence of low complexity still finds itself."""
     subject_span = match.subject_end - match.subject_start
     shorter = min(match.query_end - match.query_start, subject_span)
     long_enough = subject_span + 1 >= min(query_length, NEARLY_IDENTICAL_LENGTH)
@@ -79,19 +79,23 @@ def coding_stretch(
 
 @subroutine
 def adjust_pair(
-    match: Match, queries: Packed, subjects: Packed, adjustment: Adjustment, adjusted: Adjusted
+    match: Match,
+    residues: Array,
+    whole_query: tuple[int, int],
+    subjects: Packed,
+    masks: bool,
+    adjustment: Adjustment,
+    adjusted: Adjusted,
 ) -> tuple[int, int]:
-    """Fill `adjusted`, and return the window of the subject that it holds."""
+    """Fill `adjusted` for the queries' `residues`, and return the subject's window that it holds."""
     model, _, query_translated, subjects_translated = adjustment
     scores, letters, scratch, made_for = adjusted
-    query_start, query_end = whole_query = bounds(queries, match.context)
     whole_subject = bounds(subjects, match.subject)
     query = window_around(whole_query, match.query_start, match.query_end, query_translated)
     start, end = window_around(
         whole_subject, match.subject_start, match.subject_end, subjects_translated
     )
-    unmasked = nearly_identical(match, query_end - query_start)
-    case = (match.context + 1) << 33 | match.subject << 1 | unmasked
+    case = (match.context + 1) << 33 | match.subject << 1 | masks
     if case == made_for[0] and not (query_translated or subjects_translated):
         return start, end
     made_for[0], shift = case, PADDING - start
@@ -99,16 +103,16 @@ def adjust_pair(
     for padding in (0, end + shift):
         store(letters, padding, splat(np.uint8(SEPARATOR), PADDING))
     copy(letters, PADDING, subjects.letters, start, end - start)
-    if not unmasked:
+    if masks:
         original = subjects.letters[start:end]
         mask_low_complexity(original, SUBJECT_SEG, letters[PADDING:], UNKNOWN_RESIDUE)
     lengths = query[1] - query[0], end - start
     if query_translated:
-        query = coding_stretch(queries.letters, query, match.query_start, match.query_end)
+        query = coding_stretch(residues, query, match.query_start, match.query_end)
     if subjects_translated:
         aligned_part = match.subject_start + shift, match.subject_end + shift
         subject = coding_stretch(letters, subject, *aligned_part)
-    codes = count_residues(queries.letters, query[0], query[1], scratch.query)
+    codes = count_residues(residues, query[0], query[1], scratch.query)
     codes |= count_residues(letters, subject[0], subject[1], scratch.subject)
     adjust_matrix(model, scratch, lengths, codes, scores)
     return start, end

@@ -8,8 +8,8 @@ import numpy as np
 
 from seqsearch.align.band import SATURATED, band_scores
 from seqsearch.align.ungapped import Segment
-from seqsearch.scoring.matrix import Gaps
 from seqsearch.search.queries import Queries
+from seqsearch.search.settings import Settings
 from seqsearch.sequences.packed import PADDING, Packed, sequence_numbers
 from seqsearch.simd.array import Array
 from seqsearch.simd.memory import columns
@@ -19,7 +19,11 @@ REACH = 48
 WIDTH = 32
 
 
-def screen_segments(segments: Array, queries: Queries, subjects: Packed, gaps: Gaps) -> Array:
+def screen_segments(
+    segments: Array, queries: Queries, subjects: Packed, settings: Settings
+) -> Array:
+    if settings.task.ungapped:
+        return segments
     sequences = queries.seeding.sequences
     contexts = sequence_numbers(sequences, columns(Segment, segments).query_start)
     needed = queries.band_scores[contexts]
@@ -38,6 +42,6 @@ def screen_segments(segments: Array, queries: Queries, subjects: Packed, gaps: G
     )
     order = np.argsort(stretch)
     table = np.stack(bands, axis=1)[order]
-    scores = band_scores(queries.seeding.profile, subjects, table, WIDTH, gaps)
+    scores = band_scores(queries.seeding.profile, subjects, table, WIDTH, settings.scoring.gaps)
     hopeful[weak[order]] = scores >= np.minimum(needed[weak[order]], SATURATED)
     return segments[hopeful]

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from seqsearch.align.gapped import Gapping, extend
 from seqsearch.align.path import PAIR, Ray, reverse_steps, tally
-from seqsearch.align.xdrop import Workspace, extend, new_workspace
-from seqsearch.scoring.matrix import Gaps
+from seqsearch.align.workspace import Workspace, new_workspace
 from seqsearch.scoring.profile import Profile
-from seqsearch.search.adjustment import Adjustment, adjust_pair, new_adjusted
+from seqsearch.search.adjustment import Adjustment, adjust_pair, nearly_identical, new_adjusted
 from seqsearch.search.matches import (
     MATCH_FIELDS,
     TALLY_FIELD,
@@ -27,8 +27,7 @@ from seqsearch.stats.evalue import Statistics, evalue_of
 class Extension(NamedTuple):
     """One round of extension. Gaps and X are in its own units; an X of 0 opens no gaps."""
 
-    gaps: Gaps
-    xdrop: int
+    gapping: Gapping
     adjustment: Adjustment
     unit: int  # Its scores are so many times the raw ones.
     statistics: Statistics
@@ -42,6 +41,7 @@ class Pair(NamedTuple):
     """What two sequences are aligned by, and between which places."""
 
     profile: Profile
+    queries: Array
     letters: Array  # The subject's place i is at `letters[i + shift]`.
     shift: int
     query: tuple[int, int]
@@ -51,17 +51,17 @@ class Pair(NamedTuple):
 @leaf
 def extend_both_ways(match: Match, pair: Pair, extension: Extension, workspace: Workspace) -> Match:
     """The match, grown from its anchor. Its path is left in the workspace."""
-    if not extension.xdrop:
+    if not extension.gapping.xdrop:
         for step in range(match.length):
             workspace.steps[step] = PAIR
         return match
     query, subject = anchor = match.query_anchor, match.subject_anchor
-    profile, letters, gaps, xdrop = pair.profile, pair.letters, extension.gaps, extension.xdrop
+    sides, gapping = (pair.profile, pair.queries, pair.letters), extension.gapping
     ray = Ray(query, subject + pair.shift, -1, query - pair.query[0], subject - pair.subject[0])
-    left = extend(profile, letters, ray, gaps, xdrop, workspace, 0)
+    left = extend(*sides, ray, gapping, workspace, 0)
     reverse_steps(workspace.steps, 0, left.steps)
     ray = Ray(query, subject + pair.shift, 1, pair.query[1] - query, pair.subject[1] - subject)
-    right = extend(profile, letters, ray, gaps, xdrop, workspace, left.steps)
+    right = extend(*sides, ray, gapping, workspace, left.steps)
     box = query - left.rows, query + right.rows, subject - left.columns, subject + right.columns
     score = left.score + right.score
     return Match(*(match.context, match.subject, score, *box, *anchor, right.steps, 0, 0, 0, 0, 0))
@@ -86,7 +86,12 @@ def longest_subject(table: Array, subjects: Packed) -> int:
 
 @kernel
 def extend_matches(
-    candidates: Array, profile: Profile, queries: Packed, subjects: Packed, extension: Extension
+    candidates: Array,
+    profile: Profile,
+    masked_rows: Array,
+    queries: Packed,
+    subjects: Packed,
+    extension: Extension,
 ) -> tuple[Array, Array, Array]:
     """Extend candidates, sorted by pair and score, unless they lie in an alignment already made.
 
@@ -104,13 +109,15 @@ def extend_matches(
         own, letters, shift = profile, subjects.letters, 0
         query, subject = bounds(queries, match.context), bounds(subjects, match.subject)
         if adjustment.scale:
-            subject = adjust_pair(match, queries, subjects, adjustment, adjusted)
-            own = Profile(profile.rows, adjusted.scores, profile.narrow)
+            masks = not nearly_identical(match, query[1] - query[0])
+            own = Profile(masked_rows if masks else profile.rows, adjusted.scores, profile.narrow)
+            subject = adjust_pair(match, own.rows, query, subjects, masks, adjustment, adjusted)
             letters, shift = adjusted.letters, PADDING - subject[0]
-        pair = Pair(own, letters, shift, query, subject)
+        pair = Pair(own, queries.letters, letters, shift, query, subject)
         match = extend_both_ways(match, pair, extension, workspace)
         significant[count] = is_significant(match, queries, subjects, extension)
         put(table, count, match)  # Even a failure shows that what lies within it is hopeless.
+        first_run = run_count
         if significant[count]:
             runs, steps = with_room(runs, run_count + match.length), workspace.steps[: match.length]
             both, starts = (
@@ -120,5 +127,5 @@ def extend_matches(
             counts = tally(steps, profile, both, starts, extension.identity_mask, runs, run_count)
             put(table, count, (*match[:TALLY_FIELD], *counts[:]))
             run_count = counts.runs_end
-        bins, count = with_match(bins, match, count), count + 1
+        bins, count = with_match(bins, match, count, runs[first_run:run_count]), count + 1
     return table[:count], significant[:count], runs[:run_count]

@@ -1,6 +1,7 @@
 """Which letters of the queries give no seeds. Alignments run through them all the same."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -31,10 +32,16 @@ def reveal_hopeless(mask: Array, unusable: Array, readings: Packed, frames: int,
                 mask[place] = 0
 
 
-def hidden_letters(
+class Masks(NamedTuple):
+    """1 for each such letter of the readings, else 0."""
+
+    low_complexity: Array
+    hidden: Array  # Masked in any way, ambiguous, or a separator.
+
+
+def masks_of(
     texts: Sequence[bytes], records: Packed, readings: Packed, settings: Settings
-) -> Array:
-    """1 for each letter of the readings that is masked, ambiguous or a separator."""
+) -> Masks:
     program, frames = settings.task.program, settings.query_frames
 
     def in_readings(mask: Array) -> Array:
@@ -43,14 +50,15 @@ def hidden_letters(
         return mask_in_frames(mask, records, frames, program.translates_query)
 
     hidden = (word_digits(settings.alphabet) < 0).astype(np.uint8)[readings.letters]
+    low_complexity = np.zeros(len(hidden), np.uint8)
     if settings.task.mask in ("lowercase", "both"):
         hidden |= in_readings(is_lowercase(join(texts)).view(np.uint8))
     if settings.task.mask in ("low-complexity", "both"):
-        if settings.alphabet is DNA:
-            mask = in_readings(dust_mask(records)).copy()
-        else:
-            mask = seg_mask(readings, QUERY_SEG)
-        rules = settings.words.rules
+        is_dna = settings.alphabet is DNA
+        low_complexity = (
+            in_readings(dust_mask(records)) if is_dna else seg_mask(readings, QUERY_SEG)
+        )
+        rules, mask = settings.words.rules, low_complexity.copy()
         reveal_hopeless(mask, hidden, readings, len(frames), max(rules.span, rules.run))
         hidden |= mask
-    return frozen(hidden)
+    return Masks(low_complexity, frozen(hidden))

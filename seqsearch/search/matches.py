@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from seqsearch.align.path import DELETION, INSERTION, PAIR, STEP_BITS
 from seqsearch.align.ungapped import Segment, anchor_offset
 from seqsearch.scoring.profile import Profile
 from seqsearch.sequences.packed import Packed, last_not_above
@@ -43,11 +44,20 @@ class Matches(NamedTuple):
     runs: Array  # uint32
 
 
+class Entry(NamedTuple):
+    """A match in one bin, where its path keeps to the diagonals from `low` to `high`."""
+
+    match: int
+    earlier: int
+    low: int
+    high: int
+
+
 class Bins(NamedTuple):
     """For each stretch of the subjects, a chain of the matches that touch it, newest first."""
 
     newest: Array  # Entries count from 1; 0 ends a chain.
-    entries: Array  # Rows of (match, earlier entry). The first holds the number of rows in use.
+    entries: Array  # A table of Entry, whose first cell holds the number of rows in use.
 
 
 @kernel
@@ -73,32 +83,44 @@ def by_pair_and_score(table: Array) -> Array:
 
 @subroutine
 def new_bins() -> Bins:
-    entries = np.empty((1024, 2), np.int64)
+    entries = np.empty((1024, 4), np.int64)
     entries[0, 0] = 1
     return Bins(np.zeros(BIN_SLOTS, np.int64), entries)
 
 
 @subroutine
-def with_match(bins: Bins, match: Match, number: int) -> Bins:
+def with_match(bins: Bins, match: Match, number: int, runs: Array) -> Bins:
+    """`runs` is the match's path, and may be left empty."""
     first, last = match.subject_start >> BIN_BITS, match.subject_end >> BIN_BITS
     used = bins.entries[0, 0]
     entries = with_room(bins.entries, used + last - first + 1)
+    entries[0, 0] = used + last - first + 1
     for stretch in range(first, last + 1):
-        put(entries, used, (number, bins.newest[stretch % BIN_SLOTS]))
-        bins.newest[stretch % BIN_SLOTS] = used
-        used += 1
-    entries[0, 0] = used
+        put(entries, used + stretch - first, Entry(number, bins.newest[stretch % BIN_SLOTS], 1, 0))
+        bins.newest[stretch % BIN_SLOTS] = used + stretch - first
+    query, subject = match.query_start, match.subject_start
+    for run in runs:
+        length, step = run >> STEP_BITS, run & (1 << STEP_BITS) - 1
+        end = subject + length * (step != INSERTION)
+        for stretch in range(subject >> BIN_BITS, (end >> BIN_BITS) + 1 if step == PAIR else 0):
+            _, earlier, low, high = get(Entry, entries, used + stretch - first)
+            diagonal = subject - query
+            low, high = (
+                (min(low, diagonal), max(high, diagonal)) if low <= high else (diagonal, diagonal)
+            )
+            put(entries, used + stretch - first, Entry(number, earlier, low, high))
+        query, subject = query + length * (step != DELETION), end
     return Bins(bins.newest, entries)
 
 
 @inline
-def contains(outer: Match, inner: Match, separation: int) -> bool:
-    """Within the outer's box, and near its diagonal at one end unless `separation` is 0."""
+def contains(outer: Match, inner: Match, separation: int, on_path: bool) -> bool:
+    """Within the outer's box and, unless `separation` is 0, on its path or near an end's diagonal."""
     before = inner.query_start - outer.query_start, inner.subject_start - outer.subject_start
     after = outer.query_end - inner.query_end, outer.subject_end - inner.subject_end
     apart = min(abs(before[0] - before[1]), abs(after[0] - after[1]))
     inside = min(before[0], before[1], after[0], after[1]) >= 0
-    return inside and (apart < separation or not separation)
+    return inside and (on_path or apart < separation or not separation)
 
 
 @inline
@@ -112,28 +134,32 @@ def repeats_a_better(
     match: Match, least_score: int, table: Array, bins: Bins, separation: int, by_ends: bool
 ) -> bool:
     """Whether a binned match of this pair, of `least_score` or more, makes this one needless."""
-    for place in (match.subject_start, match.subject_end):
+    for query, place in (
+        (match.query_start, match.subject_start),
+        (match.query_end, match.subject_end),
+    ):
         entry = at(bins.newest, (place >> BIN_BITS) % BIN_SLOTS)
         while entry:
-            other = get(Match, table, bins.entries[entry, 0])
+            number, entry, low, high = get(Entry, bins.entries, entry)
+            other = get(Match, table, number)
             if other.context != match.context or other.subject != match.subject:
                 break
             if other.score >= least_score and (
-                contains(other, match, separation) or (by_ends and share_an_end(other, match))
+                contains(other, match, separation, low <= place - query <= high)
+                or (by_ends and share_an_end(other, match))
             ):
                 return True
-            entry = bins.entries[entry, 1]
     return False
 
 
 @kernel
 def distinct(table: Array, separation: int) -> Array:
     """Of matches by pair and score, those that neither lie in a better one nor share its end."""
-    bins, count = new_bins(), 0
+    bins, count, no_path = new_bins(), 0, np.empty(0, np.uint32)
     for number in range(len(table)):
         match = get(Match, table, number)
         if not repeats_a_better(match, match.score, table, bins, separation, True):
             put(table, count, match)
-            bins = with_match(bins, match, count)
+            bins = with_match(bins, match, count, no_path)
             count += 1
     return table[:count]

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from seqsearch.scoring.profile import make_profile
-from seqsearch.search.masking import hidden_letters
+from seqsearch.search.masking import masks_of
 from seqsearch.search.neighbourhood import neighbourhoods_of
 from seqsearch.search.segments import Seeding
 from seqsearch.search.settings import Settings
-from seqsearch.sequences.alphabet import ALPHABETS
+from seqsearch.sequences.alphabet import ALPHABETS, UNKNOWN_RESIDUE
 from seqsearch.sequences.frames import strands, translate
 from seqsearch.sequences.packed import Packed, pack
 from seqsearch.simd.array import Array
@@ -25,6 +25,7 @@ class Queries(NamedTuple):
 
     lengths: Array  # Of the queries as given.
     seeding: Seeding
+    masked_rows: Array  # The profile's rows for an adjusted matrix: X where complexity is low.
     spaces: SearchSpaces  # For each context, as is the next.
     band_scores: Array  # What a segment's surroundings must score.
 
@@ -52,13 +53,16 @@ def prepare_queries(texts: Sequence[bytes], settings: Settings) -> Queries:
     triggers = np.clip(reported, 1, max(settings.trigger, 1)).astype(np.int64)
     band_scores = triggers + (settings.effort.band * (reported - triggers)).astype(np.int64)
 
+    masks, masked_rows = masks_of(texts, records, readings, settings), profile.rows
+    if settings.adjustment.scale:
+        masked_rows = np.where(masks.low_complexity, np.uint16(UNKNOWN_RESIDUE), profile.rows)
     seeding = Seeding(
         readings,
-        hidden_letters(texts, records, readings, settings),
+        masks.hidden,
         profile,
         word_profile,
         neighbourhoods_of(word_profile, settings.alphabet.standard, words.seed, words.threshold),
         words.rules,
         triggers,
     )
-    return Queries(records.lengths, seeding, spaces, band_scores)
+    return Queries(records.lengths, seeding, masked_rows, spaces, band_scores)

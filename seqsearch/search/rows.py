@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seqsearch.indexing.shard import Shard
+from seqsearch.search.linking import linked_evalues
 from seqsearch.search.matches import Match, Matches
 from seqsearch.search.queries import Queries
 from seqsearch.search.settings import Settings
@@ -77,6 +78,12 @@ def turn_to_plus_strand(table: Array) -> None:
         table[f"{side}_frame"][minus] *= -1
 
 
+def strand_pairs(table: Array) -> Array:
+    """A number for each strand of a query with each strand of a subject."""
+    strands = 2 * (table["query_frame"] < 0) + (table["subject_frame"] < 0)
+    return table["query"] << 40 | table["subject"] << 2 | strands
+
+
 def judge(matches: Matches, queries: Queries, shard: Shard, settings: Settings) -> Rows:
     """Rows for a shard's matches. Their subjects count from the shard's first record."""
     match, table = columns(Match, matches.table), np.empty(len(matches.table), ROW)
@@ -96,13 +103,18 @@ def judge(matches: Matches, queries: Queries, shard: Shard, settings: Settings) 
     scores = scores if settings.adjustment.scale else np.floor(scores)
     table["score"] = np.floor(scores + 0.5)
     table["bit_score"] = settings.scoring.constants.karlin.bits(table["score"])
-    table["evalue"] = evalues_of(
-        settings.statistics,
-        scores,
-        lengths_of(readings, match.context),
-        lengths_of(subjects, match.subject),
-        queries.spaces.sizes[match.context],
-    )
+    sides = lengths_of(readings, match.context), lengths_of(subjects, match.subject)
+    spaces = queries.spaces.sizes[match.context]
+    if settings.task.ungapped:
+        starts = (
+            match.query_start - readings.starts[match.context],
+            match.subject_start - subjects.starts[match.subject],
+        )
+        usable = (np.maximum(side - queries.spaces.adjustments[match.context], 1) for side in sides)
+        links = np.stack((strand_pairs(table), table["score"], *starts, match.length, *usable), 1)
+        table["evalue"] = linked_evalues(links, spaces, settings.statistics)
+    else:
+        table["evalue"] = evalues_of(settings.statistics, scores, *sides, spaces)
     for name in ("length", "identities", "positives", "gap_opens"):
         table[name] = getattr(match, name)
     spans = match.query_end - match.query_start + match.subject_end - match.subject_start

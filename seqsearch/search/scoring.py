@@ -9,6 +9,7 @@ from seqsearch.options import SearchOptions
 from seqsearch.scoring.matrix import Gaps, Matrix, dna_matrix, load_matrix, match_and_mismatch
 from seqsearch.search.tasks import LINEAR_GAPS, Task
 from seqsearch.sequences.alphabet import ALPHABETS, DNA
+from seqsearch.simd.array import Array
 from seqsearch.stats.constants import Constants, default_gaps, with_gaps, without_gaps
 
 USUAL_GAPS = {"protein": Gaps(11, 1), "dna": Gaps(5, 2)}
@@ -20,11 +21,12 @@ class Scoring(NamedTuple):
     matrix: Matrix
     unit: int
     gaps: Gaps  # In kernel units.
+    greedy: bool  # Whether the gaps are megablast's.
     ungapped: Constants
     constants: Constants  # Those of the alignments that are reported.
 
     @property
-    def kernel_scores(self) -> np.ndarray:
+    def kernel_scores(self) -> Array:
         return np.maximum(self.matrix.scores.astype(np.int64) * self.unit, self.matrix.scores.min())
 
 
@@ -65,9 +67,9 @@ def choose_scoring(task: Task, options: SearchOptions) -> Scoring:
     matrix = choose_matrix(task, options)
     gaps, ungapped = choose_gaps(task, matrix, options), without_gaps(matrix)
     constants = ungapped if task.ungapped else with_gaps(matrix, gaps)
-    unit = 1
-    if gaps == LINEAR_GAPS and (scores := match_and_mismatch(matrix)):
+    unit, greedy = 1, gaps == LINEAR_GAPS
+    if greedy and (scores := match_and_mismatch(matrix)):
         match, mismatch = scores
         unit = 1 + match % 2
         gaps = Gaps(0, unit * (match - 2 * mismatch) // 2)
-    return Scoring(matrix, unit, gaps, ungapped, constants)
+    return Scoring(matrix, unit, gaps, greedy, ungapped, constants)

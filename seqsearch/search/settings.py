@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from seqsearch.align.gapped import Gapping
 from seqsearch.align.xdrop import LARGEST_EXTEND, LARGEST_SCORE, LARGEST_XDROP
 from seqsearch.errors import OptionError
 from seqsearch.indexing.shard import Reading
@@ -15,7 +16,7 @@ from seqsearch.search.adjustment import Adjustment
 from seqsearch.search.neighbourhood import threshold_for
 from seqsearch.search.scoring import Scoring, changes_scores, choose_scoring
 from seqsearch.search.seeds import SeedRules
-from seqsearch.search.tasks import EFFORTS, HIT_RATES, TASKS, Effort, Task
+from seqsearch.search.tasks import EFFORTS, HIT_RATES, PLAIN_SCORE_HITS, TASKS, Effort, Task
 from seqsearch.sequences.alphabet import CODES, DNA, Alphabet
 from seqsearch.sequences.frames import AS_PROTEIN, BOTH_STRANDS, PLUS_STRAND, SIX_FRAMES, Frames
 from seqsearch.simd.array import Array
@@ -23,6 +24,8 @@ from seqsearch.stats.composition import model_of
 from seqsearch.stats.evalue import Statistics, statistics_for
 from seqsearch.stats.karlin import background, score_distribution
 
+# BLAST+ spends a tenth of a translated search's E on sets of alignments, and this on lone ones.
+LONE_SHARE = 0.9
 FINEST_SCALE = 32  # BLAST+ rounds adjusted scores at this many times the matrix's resolution.
 LARGEST_ADJUSTED_NATS = 14
 
@@ -74,16 +77,24 @@ class Settings(NamedTuple):
 
     @property
     def statistics(self) -> Statistics:
-        return statistics_for(self.scoring.constants, self.database_letters)
+        statistics = statistics_for(self.scoring.constants, self.database_letters)
+        if self.task.program.name in ("blastx", "tblastn") and not self.task.ungapped:
+            return statistics._replace(k=statistics.k / LONE_SHARE)
+        return statistics
 
     @property
     def final_unit(self) -> int:
         return self.scoring.unit * max(self.adjustment.scale, 1)
 
     @property
-    def final_gaps(self) -> Gaps:
-        scale = max(self.adjustment.scale, 1)
-        return Gaps(scale * self.scoring.gaps.open, scale * self.scoring.gaps.extend)
+    def first_gapping(self) -> Gapping:
+        return Gapping(self.scoring.gaps, self.xdrop_gapped, self.scoring.greedy)
+
+    @property
+    def final_gapping(self) -> Gapping:
+        scale, gaps = max(self.adjustment.scale, 1), self.scoring.gaps
+        scaled = Gaps(scale * gaps.open, scale * gaps.extend)
+        return Gapping(scaled, scale * self.xdrop_final, self.scoring.greedy)
 
 
 def customised(task: Task, options: SearchOptions) -> Task:
@@ -135,6 +146,7 @@ def choose_words(task: Task, scoring: Scoring, store: Store, options: SearchOpti
         chances = score_distribution(scoring.matrix.standard_scores, background(alphabet))
         rate = next(rate for most, rate in HIT_RATES if letters <= most)
         rate *= EFFORTS[options.sensitivity].hits * task.hits
+        rate *= PLAIN_SCORE_HITS if options.composition == "none" else 1
         threshold = scoring.unit * (threshold or threshold_for(chances, seed.count("1"), rate))
     rules = SeedRules(
         span=len(looked_up),

@@ -74,6 +74,7 @@ TASKS = {
     "tblastn": Task(Program("tblastn", "protein", "dna", "protein"), mask="low-complexity"),
     "tblastx": Task(
         Program("tblastx", "dna", "dna", "protein"),
+        trigger=21.7,
         mask="low-complexity",
         composition="none",
         ungapped=True,
@@ -102,3 +103,5 @@ EFFORTS = {
 # Up to so many letters, this share of unrelated word pairs seeds. In a smaller database weaker
 # alignments are significant, and there is time to look for them.
 HIT_RATES = ((2**19, 1.3e-3), (2**22, 4e-4), (2**25, 7.5e-5), (2**63, 4.5e-5))
+# With plain scores, so are the long and weak alignments of biased sequences, which have few words.
+PLAIN_SCORE_HITS = 1.7

@@ -1,0 +1,71 @@
+"""Gapped extension of any length in bounded memory.
+
+When the workspace is full the path so far is settled, and the extension starts afresh from its end.
+"""
+
+from typing import NamedTuple
+
+from seqsearch.align.greedy import fill_greedily, trace_greedily
+from seqsearch.align.path import Ray, Reach
+from seqsearch.align.workspace import Workspace
+from seqsearch.align.xdrop import fill, trace
+from seqsearch.scoring.matrix import Gaps
+from seqsearch.scoring.profile import Profile
+from seqsearch.simd.array import Array
+from seqsearch.simd.compile import inline, leaf
+
+UNSETTLED_ROWS = 256  # The end of a path may still change, so it is done again.
+
+
+class Gapping(NamedTuple):
+    gaps: Gaps
+    xdrop: int
+    greedy: bool  # Only for DNA with two scores, an even one for a match, and megablast's gaps.
+
+
+@inline
+def remainder(ray: Ray, reach: Reach) -> Ray:
+    query = ray.query + ray.direction * reach.rows
+    subject = ray.subject + ray.direction * reach.columns
+    return Ray(query, subject, ray.direction, ray.rows - reach.rows, ray.columns - reach.columns)
+
+
+@inline
+def joined(first: Reach, then: Reach) -> Reach:
+    score, rows = first.score + then.score, first.rows + then.rows
+    return Reach(score, rows, first.columns + then.columns, then.steps)
+
+
+@inline
+def settled(row: int, unfinished: bool) -> int:
+    return row - min(UNSETTLED_ROWS, row // 4) if unfinished else row
+
+
+@leaf
+def extend(
+    profile: Profile,
+    queries: Array,
+    letters: Array,
+    ray: Ray,
+    gapping: Gapping,
+    workspace: Workspace,
+    first_step: int,
+) -> Reach:
+    """The best extension along a ray. Its steps, from the start outwards, go to the workspace."""
+    gaps, xdrop, greedy = gapping
+    whole = Reach(0, 0, 0, first_step)
+    while True:
+        rest = remainder(ray, whole)
+        if greedy:
+            score, row, unfinished = fill_greedily(
+                profile, queries, letters, rest, xdrop, workspace
+            )
+            end = score, row, settled(row, unfinished)
+            part = trace_greedily(profile, queries, letters, rest, workspace, end, whole.steps)
+        else:
+            score, row, unfinished = fill(profile, letters, rest, gaps, xdrop, workspace)
+            end = score, row, settled(row, unfinished)
+            part = trace(profile, letters, rest, gaps, workspace, end, whole.steps)
+        whole = joined(whole, part)
+        if not (unfinished and part.rows):
+            return whole

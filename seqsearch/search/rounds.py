@@ -1,0 +1,54 @@
+"""The two rounds of gapped extension: a narrow one to judge a match, and a wide one to report it."""
+
+import math
+
+from seqsearch.search.extension import Extension, extend_matches
+from seqsearch.search.matches import Matches, by_pair_and_score, distinct
+from seqsearch.search.queries import Queries
+from seqsearch.search.settings import Settings
+from seqsearch.sequences.packed import Packed
+from seqsearch.simd.array import Array
+
+# The final alignment often scores more than the first, so near misses get one too.
+FIRST_ROUND_LENIENCY = 5
+
+
+def final_extension(queries: Queries, settings: Settings) -> Extension:
+    return Extension(
+        settings.final_gapping,
+        settings.adjustment,
+        settings.final_unit,
+        settings.statistics,
+        queries.spaces.sizes,
+        # An ungapped segment may be significant only together with others.
+        math.inf if settings.task.ungapped else float(settings.options.evalue),
+        settings.task.separation,
+        settings.alphabet.identity_mask,
+    )
+
+
+def extended(candidates: Array, queries: Queries, subjects: Packed, how: Extension) -> Matches:
+    profile, readings = queries.seeding.profile, queries.seeding.sequences
+    table, significant, runs = extend_matches(
+        by_pair_and_score(candidates), profile, queries.masked_rows, readings, subjects, how
+    )
+    return Matches(distinct(by_pair_and_score(table[significant]), how.separation), runs)
+
+
+def first_round(candidates: Array, queries: Queries, subjects: Packed, settings: Settings) -> Array:
+    """The matches that deserve a final round."""
+    if settings.task.ungapped:
+        return candidates
+    how = final_extension(queries, settings)._replace(
+        gapping=settings.first_gapping,
+        adjustment=settings.adjustment._replace(scale=0),
+        unit=settings.scoring.unit,
+        evalue=float(FIRST_ROUND_LENIENCY * settings.options.evalue),
+    )
+    return extended(candidates, queries, subjects, how).table
+
+
+def final_round(
+    candidates: Array, queries: Queries, subjects: Packed, settings: Settings
+) -> Matches:
+    return extended(candidates, queries, subjects, final_extension(queries, settings))
