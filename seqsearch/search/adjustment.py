@@ -87,7 +87,7 @@ def adjust_pair(
     adjustment: Adjustment,
     adjusted: Adjusted,
 ) -> tuple[int, int]:
-    """Fill `adjusted` for the queries' `residues`, and return the subject's window that it holds."""
+    """Fill `adjusted`, and return the subject's window that it holds. `residues` are queries'."""
     model, _, query_translated, subjects_translated = adjustment
     scores, letters, scratch, made_for = adjusted
     whole_subject = bounds(subjects, match.subject)

@@ -115,7 +115,7 @@ def with_match(bins: Bins, match: Match, number: int, runs: Array) -> Bins:
 
 @inline
 def contains(outer: Match, inner: Match, separation: int, on_path: bool) -> bool:
-    """Within the outer's box and, unless `separation` is 0, on its path or near an end's diagonal."""
+    """In the outer's box and, unless `separation` is 0, on its path or near an end's diagonal."""
     before = inner.query_start - outer.query_start, inner.subject_start - outer.subject_start
     after = outer.query_end - inner.query_end, outer.subject_end - inner.subject_end
     apart = min(abs(before[0] - before[1]), abs(after[0] - after[1]))

@@ -1,4 +1,4 @@
-"""The two rounds of gapped extension: a narrow one to judge a match, and a wide one to report it."""
+"""The two rounds of gapped extension: a narrow one to judge a match, a wide one to report it."""
 
 import math
 
@@ -15,7 +15,7 @@ FIRST_ROUND_LENIENCY = 5
 
 def final_extension(queries: Queries, settings: Settings) -> Extension:
     return Extension(
-        settings.final_gapping,
+        settings.gapping(settings.xdrop_final, max(settings.adjustment.scale, 1)),
         settings.adjustment,
         settings.final_unit,
         settings.statistics,
@@ -37,10 +37,10 @@ def extended(candidates: Array, queries: Queries, subjects: Packed, how: Extensi
 
 def first_round(candidates: Array, queries: Queries, subjects: Packed, settings: Settings) -> Array:
     """The matches that deserve a final round."""
-    if settings.task.ungapped:
-        return candidates
+    if settings.task.ungapped or settings.gapping(settings.xdrop_final).counts_differences:
+        return candidates  # Their final round costs no more than a first would.
     how = final_extension(queries, settings)._replace(
-        gapping=settings.first_gapping,
+        gapping=settings.gapping(settings.xdrop_gapped),
         adjustment=settings.adjustment._replace(scale=0),
         unit=settings.scoring.unit,
         evalue=float(FIRST_ROUND_LENIENCY * settings.options.evalue),

@@ -21,7 +21,7 @@ class Scoring(NamedTuple):
     matrix: Matrix
     unit: int
     gaps: Gaps  # In kernel units.
-    greedy: bool  # Whether the gaps are megablast's.
+    linear: bool  # Whether the gaps are megablast's.
     ungapped: Constants
     constants: Constants  # Those of the alignments that are reported.
 
@@ -67,9 +67,9 @@ def choose_scoring(task: Task, options: SearchOptions) -> Scoring:
     matrix = choose_matrix(task, options)
     gaps, ungapped = choose_gaps(task, matrix, options), without_gaps(matrix)
     constants = ungapped if task.ungapped else with_gaps(matrix, gaps)
-    unit, greedy = 1, gaps == LINEAR_GAPS
-    if greedy and (scores := match_and_mismatch(matrix)):
+    unit, linear = 1, gaps == LINEAR_GAPS
+    if linear and (scores := match_and_mismatch(matrix)):
         match, mismatch = scores
         unit = 1 + match % 2
         gaps = Gaps(0, unit * (match - 2 * mismatch) // 2)
-    return Scoring(matrix, unit, gaps, greedy, ungapped, constants)
+    return Scoring(matrix, unit, gaps, linear, ungapped, constants)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from seqsearch.align.differences import LONGEST_GAP
 from seqsearch.align.gapped import Gapping
 from seqsearch.align.xdrop import LARGEST_EXTEND, LARGEST_SCORE, LARGEST_XDROP
 from seqsearch.errors import OptionError
@@ -86,15 +87,10 @@ class Settings(NamedTuple):
     def final_unit(self) -> int:
         return self.scoring.unit * max(self.adjustment.scale, 1)
 
-    @property
-    def first_gapping(self) -> Gapping:
-        return Gapping(self.scoring.gaps, self.xdrop_gapped, self.scoring.greedy)
-
-    @property
-    def final_gapping(self) -> Gapping:
-        scale, gaps = max(self.adjustment.scale, 1), self.scoring.gaps
-        scaled = Gaps(scale * gaps.open, scale * gaps.extend)
-        return Gapping(scaled, scale * self.xdrop_final, self.scoring.greedy)
+    def gapping(self, xdrop: int, scale: int = 1) -> Gapping:
+        gaps = Gaps(scale * self.scoring.gaps.open, scale * self.scoring.gaps.extend)
+        counts_differences = self.scoring.linear and xdrop <= LONGEST_GAP * gaps.extend
+        return Gapping(gaps, scale * xdrop, counts_differences)
 
 
 def customised(task: Task, options: SearchOptions) -> Task:

@@ -63,21 +63,6 @@ def set_at(_: Any, array: Any, index: Any, value: Any) -> Any:
 
 
 @intrinsic
-def eight_bytes(_: Any, array: Any, point: Any, direction: Any) -> Any:
-    """The bytes after a point, or those before it, as an integer with the nearest lowest."""
-
-    def emit(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-        source, place, way = arguments
-        backwards = builder.icmp_signed("<", way, way.type(0))
-        start = builder.select(backwards, builder.sub(place, place.type(8)), place)
-        pointer = element_pointer(context, builder, array, source, start)
-        value = builder.load(builder.bitcast(pointer, ir.IntType(64).as_pointer()), align=1)
-        return builder.select(backwards, builder.bswap(value), value)
-
-    return types.int64(array, types.intp, types.intp), emit
-
-
-@intrinsic
 def copy(_: Any, target: Any, target_start: Any, source: Any, source_start: Any, count: Any) -> Any:
     """Copy elements between arrays of one type; the ranges may overlap."""
 

@@ -112,6 +112,7 @@ def define_operator(symbol: Any, on_floats: str, on_integers: str) -> None:
 define_operator(operator.add, "fadd", "add")
 define_operator(operator.sub, "fsub", "sub")
 define_operator(operator.mul, "fmul", "mul")
+define_operator(operator.and_, "and_", "and_")
 define_operator(operator.truediv, "fdiv", "sdiv")
 
 
@@ -214,15 +215,21 @@ def total(_: Any, vector: Any) -> Any:
     return types.float32(vector), emit
 
 
-@intrinsic
-def lanes_above(_: Any, vector: Any, floor: Any) -> Any:
-    """An integer with a bit set for each lane that is greater than the floor's."""
+def comparison(relation: str) -> Any:
+    """An operation that gives an integer with a bit set for each lane where the relation holds."""
 
-    def emit(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
-        bits = builder.bitcast(builder.icmp_signed(">", *arguments), ir.IntType(vector.lanes))
-        return builder.zext(bits, ir.IntType(64))
+    @intrinsic
+    def operation(_: Any, left: Any, right: Any) -> Any:
+        def emit(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
+            holds = builder.icmp_signed(relation, *arguments)
+            return builder.zext(builder.bitcast(holds, ir.IntType(left.lanes)), ir.IntType(64))
 
-    return types.int64(vector, vector), emit
+        return types.int64(left, left), emit
+
+    return operation
+
+
+lanes_above, lanes_equal = comparison(">"), comparison("==")
 
 
 @intrinsic
@@ -231,6 +238,12 @@ def lowest_bit(_: Any, bits: Any) -> Any:
     return types.int64(types.int64), lambda _, builder, __, given: builder.cttz(
         given[0], ir.IntType(1)(0)
     )
+
+
+@intrinsic
+def set_bits(_: Any, bits: Any) -> Any:
+    """How many bits are set."""
+    return types.int64(types.int64), lambda _, builder, __, given: builder.ctpop(given[0])
 
 
 @intrinsic

@@ -8,7 +8,7 @@ from seqsearch.simd.array import Array
 from seqsearch.simd.compile import subroutine
 from seqsearch.simd.memory import aligned
 
-MOST_ROWS, MOST_COLUMNS, MOST_CELLS, MOST_FRONT_CELLS = 2**14, 2**16, 2**22, 2**20
+MOST_ROWS, MOST_COLUMNS, MOST_CELLS = 2**14, 2**16, 2**22
 
 
 class Row(NamedTuple):
@@ -20,12 +20,23 @@ class Row(NamedTuple):
     base: int
 
 
+class Column(NamedTuple):
+    """64 edit distances, from row `top` down. Bit k of each mask is about row `top + k`."""
+
+    top: int
+    corner: int  # The distance in the top row.
+    rising: int  # Where it is one more than in the row above,
+    falling: int  # one less,
+    level: int  # and the same as one row and one column before.
+
+
 class Workspace(NamedTuple):
     cells: Array  # int16
     rows: Array  # A table of Row.
     insertions: Array  # int16: for each column, the best score that ends in a gap down it
     column_letters: Array  # uint8
-    fronts: Array  # int32: the greedy extension's cells
+    columns: Array  # A table of Column, for counting differences; and some columns' best scores.
+    peaks: Array
     steps: Array  # uint8: the path
 
 
@@ -36,6 +47,7 @@ def new_workspace(longest_path: int) -> Workspace:
         np.empty((MOST_ROWS + 1, 4), np.int64),
         aligned(MOST_COLUMNS, np.int16),
         aligned(MOST_COLUMNS, np.uint8),
-        np.empty(MOST_FRONT_CELLS, np.int32),
+        np.empty((MOST_ROWS + 1, 5), np.int64),
+        np.empty(MOST_ROWS + 1, np.int64),
         np.empty(longest_path + 1, np.uint8),
     )

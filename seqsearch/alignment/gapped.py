@@ -5,7 +5,7 @@ When the workspace is full the path so far is settled, and the extension starts 
 
 from typing import NamedTuple
 
-from seqsearch.align.greedy import fill_greedily, trace_greedily
+from seqsearch.align.differences import count_differences, trace_differences
 from seqsearch.align.path import Ray, Reach
 from seqsearch.align.workspace import Workspace
 from seqsearch.align.xdrop import fill, trace
@@ -20,7 +20,7 @@ UNSETTLED_ROWS = 256  # The end of a path may still change, so it is done again.
 class Gapping(NamedTuple):
     gaps: Gaps
     xdrop: int
-    greedy: bool  # Only for DNA with two scores, an even one for a match, and megablast's gaps.
+    counts_differences: bool  # Only for DNA with two scores, an even match, and megablast's gaps.
 
 
 @inline
@@ -52,17 +52,17 @@ def extend(
     first_step: int,
 ) -> Reach:
     """The best extension along a ray. Its steps, from the start outwards, go to the workspace."""
-    gaps, xdrop, greedy = gapping
+    gaps, xdrop, counts_differences = gapping
     whole = Reach(0, 0, 0, first_step)
     while True:
         rest = remainder(ray, whole)
-        if greedy:
-            score, row, unfinished = fill_greedily(
-                profile, queries, letters, rest, xdrop, workspace
-            )
-            end = score, row, settled(row, unfinished)
-            part = trace_greedily(profile, queries, letters, rest, workspace, end, whole.steps)
-        else:
+        part, drop, unfinished = whole, xdrop + 1, False
+        if counts_differences:
+            last, unfinished = count_differences(profile, queries, letters, rest, xdrop, workspace)
+            last, sides = settled(last, unfinished), (profile, queries, letters)
+            part, drop = trace_differences(*sides, rest, workspace, last, whole.steps)
+        # Counting is only roughly bound by X, so where that matters the exact extension decides.
+        if drop > xdrop:
             score, row, unfinished = fill(profile, letters, rest, gaps, xdrop, workspace)
             end = score, row, settled(row, unfinished)
             part = trace(profile, letters, rest, gaps, workspace, end, whole.steps)
