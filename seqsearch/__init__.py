@@ -11,18 +11,25 @@ from seqsearch.version import __version__
 
 if TYPE_CHECKING:
     from seqsearch.api import Alignment, Database, Hit, Record, Result, index, open, rows
+    from seqsearch.toolbox import Comparison, DotPlot, ScoreTable, align, dotplot, matrix
 
 __all__ = [
     "Alignment",
+    "Comparison",
     "Database",
+    "DotPlot",
     "Hit",
     "OptionError",
     "Record",
     "Result",
+    "ScoreTable",
     "SeqsearchError",
     "SeqsearchWarning",
     "__version__",
+    "align",
+    "dotplot",
     "index",
+    "matrix",
     "open",
     "rows",
 ]
@@ -32,7 +39,8 @@ if not TYPE_CHECKING:
     def __getattr__(name: str) -> Any:
         """The rest loads on first use, so that `seqsearch --help` need not wait for it."""
         if name in __all__:
-            return getattr(import_module("seqsearch.api"), name)
+            api = import_module("seqsearch.api")
+            return getattr(api if name in api.__all__ else import_module("seqsearch.toolbox"), name)
         raise AttributeError(f"module 'seqsearch' has no attribute {name!r}")
 
     def __dir__() -> list[str]:

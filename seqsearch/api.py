@@ -61,6 +61,8 @@ def open(
 
 def warm_up() -> None:
     """Compile every kernel, by running every task on a little random sequence."""
+    from seqsearch import toolbox
+
     chance = random.Random(0)
     dna = ("dna", "".join(chance.choices("ACGT", k=300)) + "A" * 11_000)
     protein = ("protein", "".join(chance.choices("ACDEFGHIKLMNPQRSTVWY", k=100)))
@@ -68,3 +70,4 @@ def warm_up() -> None:
         database = Database(Store(Path(), "", shards_in_memory(subject, None), []))
         for query in (("dna", dna[1][:300]), protein):
             list(database.search(query))
+    toolbox.warm_up()

@@ -7,7 +7,7 @@ rows that were all kept.
 
 import numpy as np
 
-from seqsearch.align.grid import (
+from seqsearch.alignment.grid import (
     BLOCK,
     Grid,
     Place,
@@ -19,7 +19,7 @@ from seqsearch.align.grid import (
     starts_at,
     toggle_bars,
 )
-from seqsearch.align.path import DELETION, INSERTION, PAIR
+from seqsearch.alignment.path import DELETION, INSERTION, PAIR
 from seqsearch.scoring.matrix import Gaps
 from seqsearch.simd.array import Array
 from seqsearch.simd.compile import inline, kernel, leaf

@@ -10,15 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seqsearch.align.path import DELETION, INSERTION, PAIR, Ray, Reach, nth, reverse_steps
-from seqsearch.align.workspace import MOST_ROWS, Column, Workspace
+from seqsearch.alignment.path import DELETION, INSERTION, PAIR, Ray, Reach, nth, reverse_steps
+from seqsearch.alignment.workspace import MOST_ROWS, Column, Workspace
 from seqsearch.scoring.profile import Profile, pair_score
 from seqsearch.simd.array import Array
 from seqsearch.simd.compile import inline, leaf
 from seqsearch.simd.memory import at, get, put, set_at
 from seqsearch.simd.vector import (
     Vector,
-    lanes_above,
     lanes_equal,
     load,
     lowest_bit,

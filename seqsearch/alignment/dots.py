@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seqsearch.align.grid import BLOCK, every
+from seqsearch.alignment.grid import BLOCK, every
 from seqsearch.scoring.profile import Profile, row_start
 from seqsearch.sequences.alphabet import CODES
 from seqsearch.simd.array import Array

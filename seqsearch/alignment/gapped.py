@@ -5,10 +5,10 @@ When the workspace is full the path so far is settled, and the extension starts 
 
 from typing import NamedTuple
 
-from seqsearch.align.differences import count_differences, trace_differences
-from seqsearch.align.path import Ray, Reach
-from seqsearch.align.workspace import Workspace
-from seqsearch.align.xdrop import fill, trace
+from seqsearch.alignment.differences import count_differences, trace_differences
+from seqsearch.alignment.path import Ray, Reach
+from seqsearch.alignment.workspace import Workspace
+from seqsearch.alignment.xdrop import fill, trace
 from seqsearch.scoring.matrix import Gaps
 from seqsearch.scoring.profile import Profile
 from seqsearch.simd.array import Array

@@ -4,7 +4,7 @@ Two gaps in a row in one sequence are one gap, even where two would be cheaper. 
 two scores: the best that a gap down the column may follow, and the best that one along the row may.
 """
 
-from seqsearch.align.grid import (
+from seqsearch.alignment.grid import (
     BLOCK,
     Grid,
     Place,
@@ -14,7 +14,7 @@ from seqsearch.align.grid import (
     span,
     starts_at,
 )
-from seqsearch.align.path import DELETION, INSERTION, PAIR
+from seqsearch.alignment.path import DELETION, INSERTION, PAIR
 from seqsearch.simd.array import Array
 from seqsearch.simd.compile import inline, kernel, leaf
 from seqsearch.simd.memory import at

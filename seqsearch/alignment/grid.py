@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seqsearch.align.path import Tally, tally
+from seqsearch.alignment.path import Tally, tally
 from seqsearch.scoring.profile import Profile, pair_score, row_start
 from seqsearch.sequences.alphabet import CODES, SEPARATOR
 from seqsearch.simd.array import Array

@@ -9,7 +9,7 @@ path from the scores alone.
 
 import numpy as np
 
-from seqsearch.align.path import (
+from seqsearch.alignment.path import (
     DELETION,
     INSERTION,
     PAIR,
@@ -18,7 +18,7 @@ from seqsearch.align.path import (
     nth,
     reverse_steps,
 )
-from seqsearch.align.workspace import MOST_CELLS, MOST_COLUMNS, MOST_ROWS, Row, Workspace
+from seqsearch.alignment.workspace import MOST_CELLS, MOST_COLUMNS, MOST_ROWS, Row, Workspace
 from seqsearch.scoring.matrix import Gaps
 from seqsearch.scoring.profile import Profile, pair_score, row_start
 from seqsearch.sequences.alphabet import CODES

@@ -5,8 +5,8 @@ import math
 
 import numpy as np
 
-from seqsearch.align.grid import NO_REPEATS, tally_path
-from seqsearch.align.path import DELETION, INSERTION, PAIR, STEP_BITS, STEP_LETTERS, Tally
+from seqsearch.alignment.grid import NO_REPEATS, tally_path
+from seqsearch.alignment.path import DELETION, INSERTION, PAIR, STEP_BITS, STEP_LETTERS, Tally
 from seqsearch.pairs.inputs import encode, strands
 from seqsearch.pairs.modes import choose_rules, solve
 from seqsearch.pairs.options import DISTANCES, ENDS, AlignOptions

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seqsearch.align.dots import Canvas, paint_windows, paint_words
-from seqsearch.align.grid import BLOCK
+from seqsearch.alignment.dots import Canvas, paint_windows, paint_words
+from seqsearch.alignment.grid import BLOCK
 from seqsearch.pairs.inputs import Sides, encode, pair_matrix, strands
 from seqsearch.pairs.options import LONGEST_DOT, DotOptions
 from seqsearch.scoring.matrix import Matrix

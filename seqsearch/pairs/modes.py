@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seqsearch.align.bitwise import common_length, edit_distance
-from seqsearch.align.path import PAIR
+from seqsearch.alignment.bitwise import common_length, edit_distance
+from seqsearch.alignment.path import PAIR
 from seqsearch.errors import SeqsearchError
 from seqsearch.pairs.options import DISTANCES, ENDS, REPEATS, AlignOptions, parse_ends
 from seqsearch.pairs.system import System

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seqsearch.align import affine, general
-from seqsearch.align.grid import BLOCK, LARGEST_TOTAL, NO_REPEATS, ORIGIN, Grid, Place
-from seqsearch.align.path import DELETION, INSERTION, PAIR
+from seqsearch.alignment import affine, general
+from seqsearch.alignment.grid import BLOCK, LARGEST_TOTAL, NO_REPEATS, ORIGIN, Grid, Place
+from seqsearch.alignment.path import DELETION, INSERTION, PAIR
 from seqsearch.errors import SeqsearchError
 from seqsearch.pairs.system import System
 from seqsearch.scoring.profile import make_profile

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from seqsearch.align.path import DELETION, INSERTION, STEP_BITS, STEP_LETTERS
+from seqsearch.alignment.path import DELETION, INSERTION, STEP_BITS, STEP_LETTERS
 from seqsearch.indexing.store import Store
 from seqsearch.scoring.matrix import match_and_mismatch
 from seqsearch.search.queries import Queries

@@ -6,8 +6,8 @@ banded alignment of their surroundings, many to a vector, tells the hopeful ones
 
 import numpy as np
 
-from seqsearch.align.band import SATURATED, band_scores
-from seqsearch.align.ungapped import Segment
+from seqsearch.alignment.band import SATURATED, band_scores
+from seqsearch.alignment.ungapped import Segment
 from seqsearch.search.queries import Queries
 from seqsearch.search.settings import Settings
 from seqsearch.sequences.packed import PADDING, Packed, sequence_numbers

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seqsearch.align.gapped import Gapping, extend
-from seqsearch.align.path import PAIR, Ray, reverse_steps, tally
-from seqsearch.align.workspace import Workspace, new_workspace
+from seqsearch.alignment.gapped import Gapping, extend
+from seqsearch.alignment.path import PAIR, Ray, reverse_steps, tally
+from seqsearch.alignment.workspace import Workspace, new_workspace
 from seqsearch.scoring.profile import Profile
 from seqsearch.search.adjustment import Adjustment, adjust_pair, nearly_identical, new_adjusted
 from seqsearch.search.matches import (

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seqsearch.align.band import ZERO, every
+from seqsearch.alignment.band import ZERO, every
 from seqsearch.indexing.words import SLACK, WordTable
 from seqsearch.scoring.profile import Profile, row_start
 from seqsearch.simd.array import Array

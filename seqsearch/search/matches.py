@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seqsearch.align.path import DELETION, INSERTION, PAIR, STEP_BITS
-from seqsearch.align.ungapped import Segment, anchor_offset
+from seqsearch.alignment.path import DELETION, INSERTION, PAIR, STEP_BITS
+from seqsearch.alignment.ungapped import Segment, anchor_offset
 from seqsearch.scoring.profile import Profile
 from seqsearch.sequences.packed import Packed, last_not_above
 from seqsearch.simd.array import Array

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seqsearch.align.ungapped import Segment, extend_ungapped
+from seqsearch.alignment.ungapped import Segment, extend_ungapped
 from seqsearch.indexing.words import WordTable
 from seqsearch.scoring.profile import Profile
 from seqsearch.search.hits import (

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seqsearch.align.differences import LONGEST_GAP
-from seqsearch.align.gapped import Gapping
-from seqsearch.align.xdrop import LARGEST_EXTEND, LARGEST_SCORE, LARGEST_XDROP
+from seqsearch.alignment.differences import LONGEST_GAP
+from seqsearch.alignment.gapped import Gapping
+from seqsearch.alignment.xdrop import LARGEST_EXTEND, LARGEST_SCORE, LARGEST_XDROP
 from seqsearch.errors import OptionError
 from seqsearch.indexing.shard import Reading
 from seqsearch.indexing.store import Store

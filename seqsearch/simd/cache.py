@@ -75,7 +75,7 @@ def source_digest(module: str) -> bytes:
     path = PACKAGE.joinpath(*module.split(".")[1:]).with_suffix(".py")
     source = path.read_bytes() if path.exists() else b""
     imported = (source_digest(name.decode()) for name in IMPORT.findall(source))
-    return hashlib.sha256(source + b"".join(imported)).digest()
+    return hashlib.sha256(module.encode() + source + b"".join(imported)).digest()
 
 
 @functools.cache
