@@ -19,6 +19,14 @@ COMMANDS = {
     "fetch": "fetch:fetch",
     "check": "check:check",
     "warmup": "warmup:warmup",
+    "shims": "shims:shims",
+    "blastp": "blast.programs:blastp",
+    "blastn": "blast.programs:blastn",
+    "blastx": "blast.programs:blastx",
+    "tblastn": "blast.programs:tblastn",
+    "tblastx": "blast.programs:tblastx",
+    "makeblastdb": "blast.makeblastdb:makeblastdb",
+    "blastdbcmd": "blast.blastdbcmd:blastdbcmd",
 }
 
 

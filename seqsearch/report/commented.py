@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 
-from seqsearch.report.columns import COLUMNS
 from seqsearch.report.layout import PRODUCER, Layout
 from seqsearch.report.text import one_line
 from seqsearch.report.tsv import row_writer
@@ -12,13 +11,14 @@ from seqsearch.search.results import Result
 def render(results: Iterable[Result], layout: Layout) -> Iterator[str]:
     write_rows = row_writer(layout)
     signature = f" ({PRODUCER})" if layout.signed else ""
-    fields = f"# Fields: {', '.join(COLUMNS[name].label for name in layout.columns)}\n"
+    labels = (layout.names.columns[name].label for name in layout.columns)
+    fields = f"# Fields: {', '.join(labels)}\n"
     queries = 0
     for result in results:
         queries += 1
         yield (
             f"# {layout.version_line(result._search)}{signature}\n"
-            f"# Query: {one_line(result.query_title)}\n"
+            f"# Query: {one_line(layout.names.query_title(result))}\n"
             f"# Database: {one_line(layout.database.path)}\n"
             f"{fields if result.hits else ''}"
             f"# {sum(len(hit.alignments) for hit in result.hits)} hits found\n"

@@ -1,11 +1,11 @@
 """What a format is told, besides the results."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
 from itertools import chain
 
-from seqsearch.report.columns import STANDARD
-from seqsearch.search.results import DatabaseSummary, Result, SearchSummary
+from seqsearch.report.columns import COLUMNS, STANDARD, Column
+from seqsearch.search.results import DatabaseSummary, Hit, Result, SearchSummary
 from seqsearch.version import __version__
 
 # The BLAST+ release whose reports these follow. Parsers choose their rules by this number.
@@ -14,6 +14,24 @@ PRODUCER = f"seqsearch {__version__}"
 REFERENCE = (
     f"{PRODUCER}, using the methods of Altschul et al. (1997), Nucleic Acids Res. 25:3389-3402."
 )
+
+
+class Names:
+    """What reports call the sequences: what the user did. BLAST+'s programs have other habits."""
+
+    columns: Mapping[str, Column] = COLUMNS
+
+    def query_title(self, result: Result) -> str:
+        return result.query_title
+
+    def xml_query(self, number: int, result: Result) -> tuple[str, str]:
+        """The id and the definition."""
+        return f"Query_{number}", result.query_title
+
+    def xml_hit(self, hit: Hit) -> tuple[str, str, str]:
+        """The id, the definition and the accession."""
+        name = hit.subject_id
+        return name, hit.subject_title.removeprefix(name).lstrip(), name
 
 
 @dataclass(frozen=True)
@@ -29,7 +47,7 @@ class Layout:
     line_length: int = 60
     colour: bool = False
     signed: bool = True  # Whether `commented` adds seqsearch's name to BLAST's version line.
-    ordinal_ids: bool = False  # Whether `xml` numbers subjects, as BLAST+ does for plain ids.
+    names: Names = field(default_factory=Names)
     program: str | None = None  # The program to name when there is no query to tell it.
 
     def program_of(self, search: SearchSummary | None) -> str:

@@ -34,7 +34,7 @@ def head(search: SearchSummary | None, layout: Layout) -> str:
 
 
 def query_section(result: Result, layout: Layout) -> Iterator[str]:
-    title = f"Query= {wrap(one_line(result.query_title))}"
+    title = f"Query= {wrap(one_line(layout.names.query_title(result)))}"
     yield f"\n\n{emphasise(title, layout)}\n\nLength={result.query_length}\n"
     if not result.hits:
         yield "\n\n***** No hits found *****\n"
@@ -49,8 +49,8 @@ def descriptions(hits: list[Hit]) -> Iterator[str]:
     """A line for each subject, with the figures of its best alignment."""
     if not hits:
         return
-    bits = [show_bits(hit.alignments[0].bit_score) for hit in hits]
-    evalues = [show_short_evalue(hit.alignments[0].evalue) for hit in hits]
+    bits = [show_bits(max(each.bit_score for each in hit.alignments)) for hit in hits]
+    evalues = [show_short_evalue(min(each.evalue for each in hit.alignments)) for hit in hits]
     bits_width = max(len("(Bits)"), *map(len, bits))
     evalue_width = max(len("Value"), *map(len, evalues))
 
@@ -61,7 +61,8 @@ def descriptions(hits: list[Hit]) -> Iterator[str]:
     yield line("", "Score", "  E")
     yield f"{heading:{TITLE_WIDTH}} {'(Bits)':{bits_width}}  Value\n\n"
     for hit, score, evalue in zip(hits, bits, evalues, strict=True):
-        yield line(shorten(one_line(hit.subject_title)), score, evalue.ljust(evalue_width))
+        title = " ".join(one_line(hit.subject_title).split())
+        yield line(shorten(title), score, evalue.ljust(evalue_width))
 
 
 def subject_section(hit: Hit, search: SearchSummary, layout: Layout) -> Iterator[str]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 
-from seqsearch.report.columns import COLUMNS, all_alignments
+from seqsearch.report.columns import all_alignments
 from seqsearch.report.layout import Layout
 from seqsearch.search.results import Result
 
@@ -15,7 +15,7 @@ def render(results: Iterable[Result], layout: Layout) -> Iterator[str]:
 
 def row_writer(layout: Layout) -> Callable[[Result], str]:
     """A function that gives all the rows of one query."""
-    columns = [COLUMNS[name] for name in layout.columns]
+    columns = [layout.names.columns[name] for name in layout.columns]
     patterns = [show if isinstance(show, str) else "%s" for _, _, show in columns]
     template = layout.delimiter.replace("%", "%%").join(patterns) + "\n"
 

@@ -54,7 +54,7 @@ def head(first: Result | None, layout: Layout) -> str:
         "version": layout.version_line(search),
         "reference": REFERENCE,
         "db": layout.database.path,
-        **query_fields(1, first),
+        **query_fields(1, first, layout),
     }
     return (
         f"{PROLOGUE}<BlastOutput>\n{leaves('BlastOutput', 1, fields)}"
@@ -63,10 +63,11 @@ def head(first: Result | None, layout: Layout) -> str:
     )
 
 
-def query_fields(number: int, result: Result | None) -> Fields:
+def query_fields(number: int, result: Result | None, layout: Layout) -> Fields:
+    name, title = layout.names.xml_query(number, result) if result else ("Query_1", "")
     return {
-        "query-ID": f"Query_{number}",
-        "query-def": (result.query_title if result else "") or NO_TITLE,
+        "query-ID": name,
+        "query-def": title or NO_TITLE,
         "query-len": result.query_length if result else 0,
     }
 
@@ -88,7 +89,7 @@ def parameters(search: SearchSummary | None) -> Fields:
 
 
 def iteration(number: int, result: Result, layout: Layout) -> str:
-    fields = {"iter-num": number, **query_fields(number, result)}
+    fields = {"iter-num": number, **query_fields(number, result, layout)}
     hits = "".join(
         hit_element(rank, hit, result._search, layout) for rank, hit in enumerate(result.hits, 1)
     )
@@ -115,10 +116,7 @@ def statistics(result: Result, database: DatabaseSummary) -> Fields:
 
 
 def hit_element(rank: int, hit: Hit, search: SearchSummary, layout: Layout) -> str:
-    name = accession = hit.subject_id
-    title = hit.subject_title.removeprefix(name).lstrip()
-    if layout.ordinal_ids:
-        name, accession, title = f"gnl|BL_ORD_ID|{hit._number}", str(hit._number), hit.subject_title
+    name, title, accession = layout.names.xml_hit(hit)
     fields: Fields = {
         "num": rank,
         "id": name,

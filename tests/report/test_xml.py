@@ -3,11 +3,18 @@ import re
 
 from Bio import Blast, SearchIO
 
+from seqsearch.report.layout import Names
+
 NOT_COMPARED = re.compile("<BlastOutput_reference>.*")
 
 
+class NumberedSubjects(Names):
+    def xml_hit(self, hit):
+        return f"gnl|BL_ORD_ID|{hit._number}", hit.subject_title, str(hit._number)
+
+
 def test_report_has_blasts_bytes(search):
-    ours, theirs = search.report("xml", ordinal_ids=True), search.blast_output("xml")
+    ours, theirs = search.report("xml", names=NumberedSubjects()), search.blast_output("xml")
     assert NOT_COMPARED.sub("", ours) == NOT_COMPARED.sub("", theirs)
 
 

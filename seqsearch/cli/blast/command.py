@@ -1,0 +1,95 @@
+"""A command that behaves as BLAST+'s do: in its flags, its help, and its exit statuses."""
+
+import re
+import textwrap
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+
+import click
+
+from seqsearch.cli.blast.flags import Flag, Given, parse
+from seqsearch.errors import SeqsearchError
+from seqsearch.options import flag_name
+from seqsearch.report.layout import BLAST_VERSION, PRODUCER
+
+BAD_INPUT = 1
+BAD_DATABASE = 2
+OUT_OF_MEMORY = 4
+
+
+class FailureError(click.ClickException):
+    def __init__(self, message: str, status: int) -> None:
+        super().__init__(message)
+        self.exit_code = status  # type: ignore[misc]
+
+
+@contextmanager
+def database_faults() -> Iterator[None]:
+    try:
+        yield
+    except SeqsearchError as error:
+        raise FailureError(str(error), BAD_DATABASE) from error
+
+
+class BlastCommand(click.Command):
+    """Click's parser would take `-outfmt` for `-o utfmt`, and the word after `-penalty` amiss."""
+
+    def __init__(
+        self, name: str, purpose: str, flags: Sequence[Flag], run: Callable[[Given], None]
+    ) -> None:
+        super().__init__(name, short_help=f"{purpose}, with BLAST+'s flags.")
+        self.purpose, self.run = purpose, run
+        self.flags = [flag for flag in flags if not flag.programs or name in flag.programs.split()]
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        ctx.args = args
+        return args
+
+    def invoke(self, ctx: click.Context) -> None:
+        asked = set(ctx.args)
+        if asked & {"-help", "--help"}:
+            click.echo(self.get_help(ctx))
+        elif "-h" in asked:
+            click.echo(f"{self.summary()}\nUse '-help' to see what each flag does.")
+        elif asked & {"-version", "--version"}:
+            click.echo(self.version())
+        else:
+            try:
+                self.run(parse(ctx.args, self.flags))
+            except SeqsearchError as error:
+                raise FailureError(self.in_own_flags(str(error)), BAD_INPUT) from error
+            except MemoryError:
+                raise FailureError("out of memory", OUT_OF_MEMORY) from None
+
+    def in_own_flags(self, message: str) -> str:
+        """The library's messages name the options of `seqsearch query`."""
+        own = {flag_name(flag.option): f"-{flag.name}" for flag in self.flags if flag.option}
+        own["-o"] = "-out"
+        return re.sub(r"(?<!\S)--?[a-z-]+(?!\w)", lambda flag: own.get(flag[0], flag[0]), message)
+
+    def version(self) -> str:
+        """Pipelines read the first line, or the number after `Package: blast`."""
+        return (
+            f"{self.name}: {BLAST_VERSION}\n Package: blast {BLAST_VERSION.rstrip('+')},"
+            f" as imitated by {PRODUCER}; this is not NCBI's program"
+        )
+
+    def summary(self) -> str:
+        """Some pipelines take the version from the last word of the description."""
+        usages = (f"[{flag.usage}]".replace(" ", "\0") for flag in self.flags if not flag.refused)
+        usage = fill(f"{self.name} [-h] [-help] [-version] {' '.join(usages)}", "  ", "    ")
+        description = f"{self.purpose}: seqsearch, standing in for BLAST {BLAST_VERSION}"
+        return f"USAGE\n{usage}\n\nDESCRIPTION\n   {description}\n".replace("\0", " ")
+
+    def get_help(self, ctx: click.Context) -> str:
+        def section(refused: bool) -> str:
+            flags = (flag for flag in self.flags if flag.refused == refused)
+            return "\n".join(f" {flag.usage}\n{fill(flag.help, '   ', '   ')}" for flag in flags)
+
+        return f"{self.summary()}\nARGUMENTS\n{section(False)}\n\nNOT SUPPORTED\n{section(True)}"
+
+
+def fill(text: str, first: str, rest: str) -> str:
+    return textwrap.fill(
+        text, 80, initial_indent=first, subsequent_indent=rest, break_on_hyphens=False
+    )

@@ -1,0 +1,105 @@
+"""A sequence's ids, title and taxon, and the forms in which BLAST+ prints them."""
+
+import re
+from operator import attrgetter
+from typing import NamedTuple
+
+from seqsearch.cli.blast.seqids import SeqId, decode_id, encode_id, listed, parse_ids, structure
+from seqsearch.sequences.blastdb_headers import _parse
+from seqsearch.sequences.record import SequenceType, decode_title, first_word
+
+RUNNING_NUMBER = "BL_ORD_ID"
+
+
+class Defline(NamedTuple):
+    """Where ids were not parsed, the id is a running number and the user's is in the title."""
+
+    ids: tuple[SeqId, ...]
+    title: str
+    taxid: int = 0
+
+    @property
+    def is_parsed(self) -> bool:
+        return self.ids[0].fields[0] != RUNNING_NUMBER
+
+    @property
+    def best(self) -> SeqId:
+        if not self.is_parsed:
+            return SeqId("lcl", (first_word(self.title),))
+        return min(self.ids, key=attrgetter("rank"))
+
+    @property
+    def gi(self) -> int:
+        return next((int(id.fields[0]) for id in self.ids if id.kind == "gi"), 0)
+
+    @property
+    def seqid(self) -> str:
+        """The gi number and the best id, as in the column `sseqid`."""
+        best = self.best
+        text = best.accver if best.kind == "lcl" else str(best)
+        return f"gi|{self.gi}|{text}" if self.gi and best.kind != "gi" else text
+
+    @property
+    def label(self) -> str:
+        """The id as FASTA has it."""
+        best = self.best
+        return str(best) if best.kind in ("gi", "pir", "prf") else best.accver
+
+    @property
+    def heading(self) -> str:
+        return f"{self.label} {self.title}" if self.is_parsed else self.title
+
+    @property
+    def keys(self) -> set[str]:
+        ids = self.ids if self.is_parsed else (*self.ids, self.best)
+        return {key for id in ids for key in id.keys}
+
+
+def plain_defline(title: str, number: int) -> Defline:
+    return Defline((SeqId("gnl", (RUNNING_NUMBER, str(number))),), title)
+
+
+def parsed_defline(title: str, type: SequenceType) -> Defline:
+    word = first_word(title)
+    return Defline(parse_ids(word, type), re.sub(r"^\s", "", title.removeprefix(word)))
+
+
+def lookup_keys(name: str, type: SequenceType) -> set[str]:
+    """The keys of the deflines that a user may mean by `name`."""
+    ids = parse_ids(name, type) if "|" in name else ()
+    return {name.lower(), *((id.accver if id.is_accession else str(id)).lower() for id in ids)}
+
+
+def encode_header(deflines: list[Defline]) -> bytes:
+    parts = (
+        structure(title, listed(b"".join(map(encode_id, ids))), taxid)
+        for ids, title, taxid in deflines
+    )
+    return listed(b"".join(parts))
+
+
+def decode_header(header: bytes) -> list[Defline]:
+    """One sequence has several deflines where identical ones were merged, as in nr."""
+    return [
+        Defline(
+            tuple(decode_id(*id) for id in fields[1]),
+            decode_text(fields.get(0, b"")),
+            fields.get(2, 0),
+        )
+        for fields in (dict(defline) for _, defline in _parse(header, 0)[0])
+    ]
+
+
+def decode_text(text: bytes) -> str:
+    """Keeps the spaces at the start, as BLAST+ does."""
+    return " " * (len(text) - len(text.lstrip(b" "))) + decode_title(text)
+
+
+def before_tab(title: str) -> str:
+    """Where the title of a query ends."""
+    return title.partition("\t")[0]
+
+
+def tidied(title: str) -> str:
+    """As BLAST+ prints a title in a few places."""
+    return " ".join(before_tab(title).split()).rstrip(".,;~ ")

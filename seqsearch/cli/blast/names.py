@@ -1,0 +1,121 @@
+"""What BLAST+'s reports call queries and subjects, which pipelines join their tables on."""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any
+
+from seqsearch.cli.blast.deflines import Defline, before_tab, parsed_defline, tidied
+from seqsearch.cli.blast.subjects import Subjects
+from seqsearch.cli.blast.taxonomy import Taxonomy
+from seqsearch.report.columns import COLUMNS, Column, of_hit, of_query
+from seqsearch.report.layout import Names
+from seqsearch.report.text import one_line
+from seqsearch.search.results import Hit, Result
+from seqsearch.search.tasks import TASKS
+
+UNKNOWN = "N/A"
+# Each column of parsed ids, by what it shows of a defline.
+ID_COLUMNS: dict[str, Callable[[Defline], Any]] = {
+    "seqid": lambda defline: defline.seqid,
+    "acc": lambda defline: defline.best.accession,
+    "accver": lambda defline: defline.best.accver,
+    "gi": lambda defline: defline.gi,
+}
+# Each has BLAST+'s long name, and its field of a Taxon. A plural lists those of all deflines.
+TAXON_COLUMNS = {
+    "staxid": ("subject tax id", ""),
+    "staxids": ("subject tax ids", ""),
+    "ssciname": ("subject sci name", "scientific"),
+    "sscinames": ("subject sci names", "scientific"),
+    "scomname": ("subject com names", "common"),
+    "scomnames": ("subject com names", "common"),
+    "sblastname": ("subject blast name", "blast_name"),
+    "sblastnames": ("subject blast names", "blast_name"),
+    "sskingdom": ("subject super kingdom", "kingdom"),
+    "sskingdoms": ("subject super kingdoms", "kingdom"),
+}
+
+
+class BlastNames(Names):
+    def __init__(self, subjects: Subjects, parses_queries: bool, task: str) -> None:
+        self.subjects, self.parses_queries = subjects, parses_queries
+        self.query_type = TASKS[task].program.query_type
+        self.taxonomy = Taxonomy()
+        values = self.title_values()
+        if subjects.has_parsed_ids:
+            values |= self.subject_id_values()
+        if parses_queries:
+            values |= self.query_id_values()
+        self.columns = {
+            **COLUMNS,
+            **{name: COLUMNS[name]._replace(values=each) for name, each in values.items()},
+            **{
+                name: Column(label, of_hit(partial(self.taxa, field, name.endswith("s"))))
+                for name, (label, field) in TAXON_COLUMNS.items()
+            },
+        }
+
+    def deflines(self, hit: Hit) -> list[Defline]:
+        return self.subjects.deflines(hit._number)
+
+    def query_defline(self, result: Result) -> Defline:
+        return parsed_defline(before_tab(result.query_title), self.query_type)
+
+    def of_first(self, value: Callable[[Defline], Any]) -> Any:
+        return of_hit(lambda hit: value(self.deflines(hit)[0]))
+
+    def of_all(self, value: Callable[[Defline], Any], separator: str = ";") -> Any:
+        return of_hit(lambda hit: separator.join(map(str, map(value, self.deflines(hit)))))
+
+    def title_values(self) -> dict[str, Any]:
+        if not self.subjects.name:  # BLAST+ has no titles for `-subject`.
+            return dict.fromkeys(("stitle", "salltitles"), of_query(lambda _: UNKNOWN))
+        if not self.subjects.has_parsed_ids:
+            return {}
+        return {"stitle": self.of_first(title_of), "salltitles": self.of_all(title_of, "<>")}
+
+    def subject_id_values(self) -> dict[str, Any]:
+        values = {f"s{name}": self.of_first(value) for name, value in ID_COLUMNS.items()}
+        plurals = "seqid", "acc", "gi"
+        return values | {f"sall{name}": self.of_all(ID_COLUMNS[name]) for name in plurals}
+
+    def query_id_values(self) -> dict[str, Any]:
+        def of_defline(value: Callable[[Defline], Any]) -> Any:
+            return of_query(lambda result: value(self.query_defline(result)))
+
+        return {f"q{name}": of_defline(value) for name, value in ID_COLUMNS.items()}
+
+    def taxa(self, field: str, plural: bool, hit: Hit) -> str:
+        taxids = [defline.taxid for defline in self.deflines(hit)]
+        taxids = sorted(set(taxids)) if plural else taxids[:1]
+        if not field:
+            is_known = self.subjects.name and (plural or taxids[0])
+            return ";".join(map(str, taxids)) if is_known else UNKNOWN
+        names: Iterable[str] = [getattr(self.taxonomy.taxon(taxid), field) for taxid in taxids]
+        return ";".join(sorted(set(names)) if field in ("blast_name", "kingdom") else names)
+
+    def query_title(self, result: Result) -> str:
+        if self.parses_queries:
+            return self.query_defline(result).heading.rstrip()
+        return before_tab(result.query_title)
+
+    def xml_query(self, number: int, result: Result) -> tuple[str, str]:
+        if self.parses_queries:
+            defline = self.query_defline(result)
+            return defline.label, tidied(defline.title)
+        return f"Query_{number}", tidied(result.query_title)
+
+    def xml_hit(self, hit: Hit) -> tuple[str, str, str]:
+        if not (self.subjects.name or self.subjects.has_parsed_ids):
+            return hit.subject_id, tidied(hit.subject_title), f"Subject_{hit._number + 1}"
+        first, *others = self.deflines(hit)
+        if not first.is_parsed:
+            return str(first.ids[0]), hit.subject_title, first.ids[0].fields[1]
+        best = first.best
+        title = " >".join([first.title, *(f"{each.seqid} {each.title}" for each in others)])
+        accession = best.fields[1] if best.kind == "gnl" else best.accession
+        return first.seqid, title if self.subjects.name else tidied(title), accession
+
+
+def title_of(defline: Defline) -> str:
+    return one_line(defline.title) or UNKNOWN

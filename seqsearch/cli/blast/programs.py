@@ -1,0 +1,171 @@
+"""The search programs, and the one table of their flags."""
+
+from functools import partial
+
+from seqsearch.cli.blast.command import BlastCommand
+from seqsearch.cli.blast.flags import (
+    BOOLEAN,
+    FILE,
+    NAME,
+    SPAN,
+    TEXT,
+    Flag,
+    Given,
+    choice,
+    number,
+    refused,
+    tuning,
+)
+
+# The programs that share a flag.
+PROTEIN = "blastp blastx tblastn tblastx"
+GAPPED = "blastp blastn blastx tblastn"
+ADJUSTED = "blastp blastx tblastn"
+TRANSLATED = "blastx tblastn tblastx"
+DNA_QUERY = "blastn blastx tblastx"
+
+COUNT, POSITIVE, WHOLE = number(int, 0), number(int, 1), number(int)
+PERCENT, SHARE, BITS = number(float, 0, 100), number(float, 0, 0.499), number(float, 1, 1000)
+SORTING = number(int, 0, 4)
+COMPOSITION = choice(dict.fromkeys("0f", "none") | dict.fromkeys("2td", "adjust"), "0|2")
+SEG = choice({"yes": True, "no": False, "12 2.2 2.5": True}, "yes|no")
+DUST = choice({"yes": True, "no": False, "20 64 1": True}, "yes|no")
+
+
+def task(program: str, tasks: str, help: str) -> Flag:
+    """A -fast task only seeds more coarsely, which is not worth the hits that it loses."""
+    meanings = {name: name.removesuffix("-fast") for name in tasks.split()}
+    return Flag("task", choice(meanings), help, "task", program)
+
+
+def restriction(name: str, what: str) -> list[Flag]:
+    value = TEXT if name == "taxids" else FILE
+    return [
+        Flag(name, value, f"Search only {what}.", excludes="subject"),
+        Flag(f"negative_{name}", value, f"Search all but {what}.", excludes="subject"),
+    ]
+
+
+# fmt: off
+FLAGS = [
+    Flag("query", FILE, "The queries. Default: standard input."),
+    Flag("query_loc", SPAN, "Search with this part of each query."),
+    Flag("strand", choice("both plus minus"), "The query's strands.", "strand", DNA_QUERY),
+    Flag("query_gencode", WHOLE, "The query's genetic code.", "genetic_code", "blastx tblastx"),
+    Flag("db", NAME, "Databases, with spaces between; also looked for along BLASTDB.",
+         excludes="subject subject_loc"),
+    Flag("subject", FILE, "Sequences to search, in place of a database."),
+    Flag("subject_loc", SPAN, "Search this part of each of them."),
+    Flag("db_gencode", WHOLE, "The subjects' genetic code.", "db_genetic_code", "tblastn tblastx"),
+    *restriction("seqidlist", "the ids in this text file"),
+    *restriction("gilist", "the gi numbers in this text file"),
+    *restriction("taxids", "these taxa, with commas between"),
+    *restriction("taxidlist", "the taxa in this file"),
+
+    task("blastp", "blastp blastp-fast blastp-short", "blastp-fast is run as blastp."),
+    task("blastn", "megablast dc-megablast blastn blastn-short", "Default: megablast."),
+    task("blastx", "blastx blastx-fast", "Both are run as blastx."),
+    task("tblastn", "tblastn tblastn-fast", "Both are run as tblastn."),
+    Flag("num_threads", number(int, 1, 4096), "Threads to use. Default: 1.", "threads"),
+
+    Flag("out", FILE, "Write here. Default: standard output."),
+    Flag("outfmt", TEXT, "0 (the default), 5, or 6, 7 or 10 with any columns and delim=."),
+    Flag("max_target_seqs", POSITIVE, "The best subjects for each query. Default: 500.",
+         excludes="num_descriptions num_alignments"),
+    Flag("num_alignments", COUNT,
+         "Subjects whose alignments are shown. Default: 250 in format 0, else 500."),
+    Flag("num_descriptions", COUNT, "Subjects listed in format 0. Default: 500."),
+    Flag("line_length", POSITIVE, "Letters on a line in format 0. Default: 60."),
+    Flag("sorthits", SORTING, "Order of subjects in format 0:"
+         " 0 E-value, 1 score, 2 total score, 3 identity, 4 query cover."),
+    Flag("sorthsps", SORTING, "Order of alignments in format 0:"
+         " 0 E-value, 1 score, 2 query start, 3 identity, 4 subject start."),
+    Flag("show_gis", None, "Show gi numbers in format 0."),
+    Flag("parse_deflines", None, "Take apart the ids of the queries and of -subject."),
+
+    Flag("evalue", number(float, 0), "Largest E-value reported. Default: 10.", "evalue"),
+    Flag("max_hsps", POSITIVE, "The best alignments for each subject.", "max_hsps"),
+    Flag("perc_identity", PERCENT, "Least percent identity.", "min_identity", "blastn"),
+    Flag("qcov_hsp_perc", PERCENT, "Least percent of the query in an alignment.",
+         "min_query_cover"),
+    Flag("min_raw_gapped_score", WHOLE, "Least raw score.", programs="blastn"),
+    Flag("culling_limit", COUNT, "Drop an alignment that so many better ones overlap.",
+         excludes="best_hit_overhang best_hit_score_edge"),
+    Flag("best_hit_overhang", SHARE, "Drop an alignment that lies in a better one,"
+         " made longer by this share at each end. Default: 0.1."),
+    Flag("best_hit_score_edge", SHARE, "The share by which that one's score for each letter"
+         " must be better. Default: 0.1."),
+    Flag("subject_besthit", None, "Drop an alignment that lies in a better one with its subject."),
+
+    Flag("matrix", NAME, "A BLOSUM or PAM matrix, or a matrix file.", "matrix", PROTEIN),
+    Flag("reward", WHOLE, "Score of two like bases.", "match", "blastn"),
+    Flag("penalty", WHOLE, "Score of two unlike bases.", "mismatch", "blastn"),
+    Flag("gapopen", WHOLE, "Cost of opening a gap.", "gap_open", GAPPED),
+    Flag("gapextend", WHOLE, "Cost of each letter in a gap.", "gap_extend", GAPPED),
+    Flag("ungapped", None, "Report alignments without gaps.", "ungapped", GAPPED),
+    Flag("comp_based_stats", COMPOSITION, "Adjust scores to composition: 0 or F for no,"
+         " 2, T or D for yes. 1 and 3 are refused.", "composition", ADJUSTED),
+    Flag("dbsize", COUNT, "Database letters to assume in E-values.", "db_size"),
+    Flag("searchsp", choice("0"), "Only the default; -dbsize sets the size."),
+    Flag("sum_stats", BOOLEAN, "Accepted; alignments are never joined.", programs=TRANSLATED),
+    Flag("sum_stats", choice("false f no n 0", "false"), "Only the default.", programs="blastn"),
+    Flag("max_intron_length", choice("0"), "Only the default.", programs=TRANSLATED),
+
+    Flag("seg", SEG, "Mask low complexity, with SEG's default numbers only.", programs=PROTEIN),
+    Flag("dust", DUST, "Mask low complexity, with DUST's default numbers only.", programs="blastn"),
+    Flag("lcase_masking", None, "Mask the queries' lower case."),
+    Flag("soft_masking", BOOLEAN, "Masks are always soft. blastn refuses false while it masks."),
+
+    Flag("word_size", number(int, 4), "Seed on so many like bases in a row;"
+         " dc-megablast keeps its own seed.", "word_size", "blastn"),
+    Flag("window_size", COUNT, "Want two seeds within so many bases.", "window", "blastn"),
+    Flag("word_size", number(int, 2), "2 means --sensitivity high; more changes nothing.",
+         programs=PROTEIN),
+    Flag("threshold", number(float, 0), "1 to 10 mean --sensitivity high; others change nothing.",
+         programs=PROTEIN),
+    Flag("window_size", COUNT, "0 means --sensitivity high; more changes nothing.",
+         programs=PROTEIN),
+    Flag("xdrop_ungap", BITS, "X-drop of ungapped extension, in bits.", "xdrop"),
+    Flag("xdrop_gap", BITS, "X-drop of gapped extension.", "xdrop_gapped", GAPPED),
+    Flag("xdrop_gap_final", BITS, "X-drop of the traceback.", "xdrop_final", GAPPED),
+
+    tuning("mt_mode", number(int, 0, 2)),
+    tuning("use_sw_tback", None, ADJUSTED),
+    tuning("no_greedy", None, "blastn"),
+    tuning("off_diagonal_range", COUNT, "blastn"),
+    tuning("template_type", choice("coding optimal coding_and_optimal"), "blastn"),
+    tuning("template_length", choice("16 18 21"), "blastn"),
+    tuning("use_index", BOOLEAN, "blastn"),
+    tuning("index_name", TEXT, "blastn"),
+
+    *refused("remote", "seqsearch searches only local files.", None),
+    *refused("entrez_query", "seqsearch searches only local files."),
+    *refused("html", "`seqsearch query --format html` writes a page of its own.", None),
+    *refused("import_search_strategy export_search_strategy", "give the flags themselves."),
+    *refused("db_soft_mask db_hard_mask", "a database's masks are not read."),
+    *refused("filtering_db window_masker_db window_masker_taxid",
+             "put the repeats in lower case, and use -lcase_masking.", programs="blastn"),
+    *refused("ipglist negative_ipglist", "use -seqidlist.", programs="blastp blastx"),
+    *refused("in_pssm", "checkpoint files are not read.", programs="tblastn"),
+]
+# fmt: on
+
+
+def run(name: str, given: Given) -> None:
+    from seqsearch.cli.blast.search import search  # `-version` must not wait for numpy.
+
+    options = {flag.name: flag.option for flag in PROGRAMS[name].flags if flag.option}
+    search(name, given, {options[flag]: given[flag] for flag in given if flag in options})
+
+
+PROGRAMS = {
+    name: BlastCommand(name, purpose, FLAGS, partial(run, name))
+    for name, purpose in {
+        "blastp": "Protein against protein",
+        "blastn": "DNA against DNA",
+        "blastx": "Translated DNA against protein",
+        "tblastn": "Protein against translated DNA",
+        "tblastx": "Translated DNA against translated DNA",
+    }.items()
+}
+blastp, blastn, blastx, tblastn, tblastx = PROGRAMS.values()

@@ -1,0 +1,116 @@
+"""One run of a search program: from its flags to options, through the search, to the report."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import closing
+from typing import Any
+
+from seqsearch.cli.blast import culling, ordering
+from seqsearch.cli.blast.flags import Given
+from seqsearch.cli.blast.names import BlastNames
+from seqsearch.cli.blast.outfmt import read_outfmt
+from seqsearch.cli.blast.spans import QuerySpans, restore_subjects
+from seqsearch.cli.blast.subjects import Subjects, open_subjects
+from seqsearch.cli.parameters import as_sources, protect_inputs
+from seqsearch.cli.reporting import print_report
+from seqsearch.database import Database
+from seqsearch.errors import OptionError
+from seqsearch.options import SearchOptions
+from seqsearch.report.formats import render
+from seqsearch.report.layout import Layout
+from seqsearch.search.results import Result
+from seqsearch.search.tasks import TASKS
+
+MASKS = {
+    (False, False): "none",
+    (True, False): "low-complexity",
+    (False, True): "lowercase",
+    (True, True): "both",
+}
+BLASTP_THRESHOLD = 11
+# Of equally good subjects BLAST+ prints the last, and the search the first; so it keeps some more.
+SPARE_TARGETS = 100
+
+
+def search(program: str, given: Given, options: dict[str, Any]) -> None:
+    """`options` are those that flags set directly."""
+    format, columns, delimiter = read_outfmt(given.get("outfmt", "0"))
+    descriptions, alignments = subjects_shown(given, format)
+    targets = max(descriptions, alignments)
+    options = complete_options(program, given, options)
+    options["max_targets"] = 0 if culling.is_wanted(given) else targets + SPARE_TARGETS
+    SearchOptions(**options)  # Refuse a wrong call before the database is read.
+
+    query, out = given.get("query", "-"), given.get("out", "-")
+    protect_inputs(out, [query, given.get("subject")])
+    source, *_ = as_sources([query, given.get("subject", "")])
+    subjects = open_subjects(given, TASKS[options["task"]].program.subject_type)
+    protect_inputs(out, map(str, subjects.files))
+    database = Database(subjects.store)
+    spans = QuerySpans(given["query_loc"]) if "query_loc" in given else None
+    layout = Layout(
+        database.summary._replace(path=subjects.name_in(format), title=subjects.title),
+        columns,
+        delimiter=delimiter,
+        descriptions=descriptions,
+        alignments=alignments,
+        line_length=given.get("line_length", 60),
+        signed=False,
+        names=BlastNames(subjects, "parse_deflines" in given, options["task"]),
+        program=program,
+    )
+    with closing(database.search(spans.cut(source) if spans else source, **options)) as found:
+        results = choose_hits(spans.restore(found) if spans else found, given, subjects, targets)
+        if format == "pairwise":
+            results = (ordering.for_reading(result, given, subjects) for result in results)
+        print_report(render(format, results, layout), out)
+
+
+def choose_hits(
+    results: Iterable[Result], given: Given, subjects: Subjects, targets: int
+) -> Iterator[Result]:
+    for result in results:
+        if "subject_loc" in given:
+            restore_subjects(result, given["subject_loc"], subjects.whole_lengths)
+        culling.cull(result, given)
+        result.hits = sorted(result.hits, key=ordering.rank)[:targets]
+        yield result
+
+
+def subjects_shown(given: Given, format: str) -> tuple[int, int]:
+    """How many subjects are listed, and for how many the alignments are printed."""
+    most: int = given.get("max_target_seqs", 0)
+    if format == "pairwise":
+        shown = given.get("num_descriptions", most or 500), given.get("num_alignments", most or 250)
+    else:
+        shown = 0, given.get("num_alignments", most or 500)
+    if not any(shown):
+        raise OptionError("-num_alignments 0 leaves nothing to print")
+    return shown
+
+
+def complete_options(program: str, given: Given, options: dict[str, Any]) -> dict[str, Any]:
+    """Add BLAST+'s defaults, and the options that depend on several flags."""
+    # Pipelines run a copy on each core, and count on one thread for each.
+    options = {"task": "megablast" if program == "blastn" else program, "threads": 1} | options
+    options["mask"] = choose_mask(program, given)
+    options["db_size"] = options.get("db_size") or None
+    options.setdefault("db_genetic_code", 1)
+    if options["task"] == "dc-megablast":
+        options.pop("word_size", None)
+    if program != "blastn" and asks_for_more_seeds(given):
+        options["sensitivity"] = "high"
+    return options
+
+
+def choose_mask(program: str, given: Given) -> str:
+    low_complexity = given.get("dust", given.get("seg", program != "blastp"))
+    mask = MASKS[bool(low_complexity), "lcase_masking" in given]
+    if program == "blastn" and mask != "none" and given.get("soft_masking") is False:
+        raise OptionError("-soft_masking false is not supported: alignments run through masks")
+    return mask
+
+
+def asks_for_more_seeds(given: Given) -> bool:
+    """BLAST+'s own words would need another table, and find less in more time."""
+    lowered = 0 < given.get("threshold", 0) < BLASTP_THRESHOLD
+    return lowered or given.get("word_size") == 2 or given.get("window_size") == 0

@@ -1,0 +1,65 @@
+"""`-query_loc` and `-subject_loc`: search a part, and report positions in the whole."""
+
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
+
+from seqsearch.cli.blast.flags import Span
+from seqsearch.search.results import Result
+from seqsearch.sequences.notices import Notices
+from seqsearch.sequences.reading import Source, describe, read_records
+from seqsearch.sequences.record import Record, mention
+
+
+def long_enough(source: Source, span: Span) -> Iterator[Record]:
+    notices, name = Notices(), describe(source)
+    for record in read_records(source):
+        if len(record.letters) >= span.start:
+            yield record
+        else:
+            message = f"{mention(record.title)} ends before {span.start:,} and is skipped"
+            notices.add("end before the range", name, message)
+    notices.sum_up(name)
+
+
+def part_of(record: Record, span: Span) -> Record:
+    return Record(record.title, span.cut(record.letters))
+
+
+class QuerySpans:
+    """As in BLAST+, a query's length and cover are those of the part."""
+
+    def __init__(self, span: Span) -> None:
+        self.span = span
+        self.whole_lengths: deque[int] = deque()
+
+    def cut(self, source: Source) -> Iterator[Record]:
+        for record in long_enough(source, self.span):
+            self.whole_lengths.append(len(record.letters))
+            yield part_of(record, self.span)
+
+    def restore(self, results: Iterable[Result]) -> Iterator[Result]:
+        for result in results:
+            length = self.whole_lengths.popleft()
+            translated = result._search.program in ("blastx", "tblastx")
+            for hit in result.hits:
+                for each in hit.alignments:
+                    each.query_start += self.span.start - 1
+                    each.query_end += self.span.start - 1
+                    if translated:
+                        each.query_frame = frame(each.query_frame, each.query_start, length)
+            yield result
+
+
+def restore_subjects(result: Result, span: Span, lengths: Sequence[int]) -> None:
+    translated = result._search.program in ("tblastn", "tblastx")
+    for hit in result.hits:
+        length = hit.subject_length = lengths[hit._number]
+        for each in hit.alignments:
+            each.subject_start += span.start - 1
+            each.subject_end += span.start - 1
+            if translated:
+                each.subject_frame = frame(each.subject_frame, each.subject_start, length)
+
+
+def frame(strand: int, start: int, length: int) -> int:
+    return (start - 1) % 3 + 1 if strand > 0 else -((length - start) % 3 + 1)

@@ -1,0 +1,50 @@
+"""The names of taxa, from NCBI's taxdb files where BLAST+ would find them."""
+
+import os
+from functools import cache, cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seqsearch.sequences.notices import warn
+
+HEAD_BYTES = 24
+
+
+class Taxon(NamedTuple):
+    scientific: str = "N/A"
+    common: str = "N/A"
+    blast_name: str = "N/A"
+    kingdom: str = "N/A"
+
+
+def search_path() -> list[Path]:
+    folders = filter(None, os.environ.get("BLASTDB", "").split(os.pathsep))
+    return [Path.cwd(), *map(Path, folders)]
+
+
+class Taxonomy:
+    """taxdb.bti has each taxon's number, in order, and where its names begin in taxdb.btd."""
+
+    def __init__(self) -> None:
+        self.taxon = cache(self.look_up)
+
+    @cached_property
+    def tables(self) -> tuple[NDArray[np.int64], NDArray[np.int64], bytes] | None:
+        for folder in search_path():
+            if (index := folder / "taxdb.bti").is_file():
+                pairs = np.fromfile(index, ">u4", offset=HEAD_BYTES).astype(np.int64)
+                return pairs[::2].copy(), pairs[1::2], index.with_suffix(".btd").read_bytes()
+        warn("taxdb.bti", "is neither here nor along BLASTDB, so taxa have no names")
+        return None
+
+    def look_up(self, taxid: int) -> Taxon:
+        if self.tables:
+            taxids, starts, names = self.tables
+            place = int(np.searchsorted(taxids, taxid))
+            if place < len(taxids) and taxids[place] == taxid:
+                end = starts[place + 1] if place + 1 < len(starts) else None
+                return Taxon(*names[starts[place] : end].decode(errors="replace").split("\t")[:4])
+        return Taxon()

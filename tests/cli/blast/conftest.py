@@ -1,0 +1,31 @@
+import os
+import shlex
+
+import pytest
+
+from seqsearch.cli.main import run
+from tests.cli.blast.recording import MAKING, write_inputs
+
+
+@pytest.fixture(autouse=True)
+def _no_search_path(monkeypatch):
+    monkeypatch.delenv("BLASTDB", raising=False)
+
+
+@pytest.fixture(scope="session")
+def made(tmp_path_factory):
+    """A folder with the samples, and the databases that our makeblastdb makes of them."""
+    folder = tmp_path_factory.mktemp("blast").resolve()
+    write_inputs(folder)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.chdir(folder)
+        for flags in MAKING:
+            assert run(["makeblastdb", "-logfile", os.devnull, *shlex.split(flags)]) == 0
+    return folder
+
+
+@pytest.fixture
+def call(cli, tmp_path):
+    """Run a command line, given as text, in a folder of its own with the samples."""
+    write_inputs(tmp_path)
+    return lambda line, **more: cli(*shlex.split(line), **more)

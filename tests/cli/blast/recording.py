@@ -1,0 +1,196 @@
+"""Calls whose output must be BLAST+'s, byte for byte.
+
+recorded.json has what BLAST+ 2.12.0 printed for them. To renew it, put BLAST+ on the PATH and run
+`python -m tests.cli.blast.recording`.
+"""
+
+import json
+import random
+import re
+import shlex
+import struct
+import subprocess
+import tempfile
+from pathlib import Path
+
+from Bio.Seq import reverse_complement, translate
+
+RECORDED = Path(__file__).with_name("recorded.json")
+PROTEIN_TITLES = [
+    "plain one  two, ",
+    "sp|P69905|HBA_HUMAN Hemoglobin <alpha> & co.",
+    "tr|A0A023|A0A023_X unreviewed",
+    "gi|12|ref|NP_000509.1| beta",
+    "lcl|local1 local",
+    "gnl|centre|tag1 general",
+    "WP_012345678.1 bare",
+    "P68871 bare",
+    "CAA12345.2 bare",
+    "pdb|1ABC|A chain",
+    "1XYZ_B chain",
+    "123 number",
+    "card~~~x_y~~~(a)\todd",
+    "pir||S12345 name only",
+    "pat|US|RE33188|1 patent",
+    "gi|98|gb|AAA12345.1|LOC first\x01gi|99|emb|CAB00001.1| second",
+]
+DNA_IDS = "NC_000913.3 AB123456.1 CP012345.1 U00096 NZ_CP012345.1 CABC01000001.1 XY123456 c_1.2"
+
+MAKING = [
+    "-in s.faa -dbtype prot",
+    "-in ids.faa -dbtype prot -out parsed -parse_seqids -title 'With ids' -taxid_map taxa.txt",
+    "-in s.fna -dbtype nucl -out dna -hash_index",
+    "-in s.fna -dbtype nucl -out dna_ids -parse_seqids -taxid 9606",
+    "-in 'repeats.fna q.fna' -dbtype nucl -out repeats",
+]
+IDS = "qseqid qacc qaccver qgi sseqid sacc saccver sgi sallseqid sallacc sallgi stitle salltitles"
+TAXA = "staxid staxids ssciname sscinames scomname scomnames sblastname sblastnames sskingdoms"
+PLACES = "qseqid sseqid qstart qend sstart send qlen slen qframe sframe score"
+BLASTP = "blastp -query q.faa -comp_based_stats F -evalue 1e-5"
+BLASTN = "blastn -query q.fna -evalue 1e-10"
+REPEATS = (
+    f"blastn -task blastn -query q.fna -subject repeats.fna -evalue 1e-10 -outfmt '6 {PLACES}'"
+)
+CALLS = [
+    f"{BLASTP} -db s.faa -outfmt '7 {IDS} staxid staxids'",
+    f"{BLASTP} -db parsed -outfmt '6 {IDS}'",
+    f"{BLASTP} -db parsed -outfmt '7 saccver {TAXA}'",
+    f"{BLASTP} -db parsed -outfmt 6",
+    f"{BLASTP} -db 's.faa parsed' -outfmt '7 sseqid evalue'",
+    f"{BLASTP} -subject s.faa -outfmt '7 {IDS} staxids'",
+    f"{BLASTP} -subject s.faa -parse_deflines -outfmt '7 {IDS}'",
+    f"{BLASTP} -db s.faa -outfmt 5",
+    f"{BLASTP} -db parsed -outfmt 5",
+    f"{BLASTP} -subject s.faa -outfmt 5",
+    f"{BLASTP} -db s.faa -parse_deflines -outfmt 5 -max_target_seqs 1",
+    f"{BLASTP} -db s.faa -num_descriptions 3 -num_alignments 2",
+    f"{BLASTP} -db parsed -show_gis -seqidlist names.txt -num_descriptions 0",
+    f"{BLASTP} -db s.faa -outfmt '10 sseqid bitscore std sseqid -pident' -num_alignments 2",
+    f"{BLASTP} -db s.faa -outfmt '6 delim=@ sseqid evalue' -dbsize 1000000 -max_target_seqs 1",
+    f"{BLASTP} -db parsed -outfmt 6 -seqidlist names.txt",
+    f"{BLASTP} -db parsed -outfmt '6 sseqid' -negative_seqidlist names.txt",
+    f"{BLASTP} -db s.faa -outfmt 6 -max_target_seqs 1 -matrix pam70 -gapopen 10 -gapextend 1",
+    f"{BLASTP} -db s.faa -outfmt 6 -max_target_seqs 1 -task blastp-short -query_loc 5-30",
+    f"{BLASTN} -db dna -outfmt 7",
+    f"{BLASTN} -db dna_ids -outfmt '6 {IDS} staxids' -task dc-megablast -word_size 11",
+    f"{BLASTN} -db dna -outfmt 6 -task blastn -reward 1 -penalty -2 -gapopen 2 -gapextend 2",
+    f"{BLASTN} -db dna -outfmt '6 {PLACES}' -ungapped -dust no -word_size 32 -perc_identity 95",
+    f"{BLASTN} -db repeats -outfmt 6 -strand minus -max_hsps 1",
+    f"{BLASTN} -db repeats -outfmt 6 -qcov_hsp_perc 60",
+    REPEATS,
+    f"{REPEATS} -culling_limit 1",
+    f"{REPEATS} -culling_limit 2",
+    f"{REPEATS} -best_hit_overhang 0.1 -best_hit_score_edge 0.1",
+    f"{REPEATS} -subject_besthit",
+    f"{REPEATS} -min_raw_gapped_score 300",
+    f"{REPEATS} -query_loc 21-200 -subject_loc 11-400",
+    "blastn -task blastn -query q.fna -subject repeats.fna -evalue 1e-10 -sorthsps 4",
+    f"blastx -query gene.fna -subject q.faa -query_loc 3-150 -evalue 1e-5 -outfmt '6 {PLACES}'"
+    " -comp_based_stats 0 -query_gencode 11",
+    f"tblastn -query q.faa -subject gene.fna -subject_loc 3-150 -evalue 1e-5 -outfmt '6 {PLACES}'"
+    " -comp_based_stats 0 -task tblastn-fast",
+    "tblastx -query gene.fna -subject gene.fna -max_hsps 1 -outfmt '6 qlen score' -seg no",
+    "blastdbcmd -db parsed -info",
+    "blastdbcmd -db 'dna repeats' -info",
+    "blastdbcmd -db s.faa -entry all",
+    "blastdbcmd -db parsed -entry all -line_length 40",
+    "blastdbcmd -db parsed -entry all -long_seqids -ctrl_a",
+    "blastdbcmd -db parsed -entry all -outfmt '%a %i %g %o %l %T %S 100%% %t'",
+    "blastdbcmd -db dna -entry all -outfmt '%a %i %s'",
+    "blastdbcmd -db dna_ids -entry all -outfmt %i",
+    "blastdbcmd -db parsed -entry 'HBA_HUMAN,NP_000509,12,PLAIN,gnl|centre|tag1,1ABC_A' -range 3-9",
+    "blastdbcmd -db parsed -entry CAB00001.1 -target_only",
+    "blastdbcmd -db parsed -entry absent,plain -range 45-",
+    "blastdbcmd -db dna_ids -entry NC_000913 -strand minus",
+    "blastdbcmd -db dna_ids -entry_batch batch.txt",
+    "blastdbcmd -list . -list_outfmt '%f %p %t %n %l'",
+    "blastp -query q.faa -db absent",
+    "blastp -query q.faa -db dna",
+    "blastp -query absent -db s.faa -outfmt 6",
+    "blastp -query q.faa",
+    "blastp -query q.faa -db s.faa -subject s.faa",
+    "blastp -query q.faa -db s.faa -evalue many",
+    "blastp -query q.faa -db s.faa -perc_identity 90",
+    "blastp -query q.faa -db s.faa -matrix absent",
+    "blastp -query q.faa -db s.faa -max_target_seqs 1 -num_alignments 1",
+    "blastp -query empty -db s.faa -outfmt 6",
+    "blastdbcmd -db absent -info",
+]
+# Of formats 0 and 5 the names and the order are compared here; tests/report has the rest.
+NAMING_LINES = re.compile(
+    r"^(?:>|Query=|Database:| Score|\S.{60,}  \d|.*<(?:Hit_[ida]|.*query-)).*", re.M
+)
+
+
+def write_inputs(folder):
+    chance = random.Random(0)
+
+    def dna(length):
+        return "".join(chance.choices("ACGT", k=length))
+
+    def mutated(letters, every):
+        changed = list(letters)
+        for place in range(10, len(letters) - 10, every):
+            changed[place] = "ACGT"[("ACGT".index(letters[place]) + 1) % 4]
+        return "".join(changed)
+
+    def fasta(name, records):
+        (folder / name).write_text("".join(f">{title}\n{text}\n" for title, text in records))
+
+    gene = "".join(each for each in (dna(3) for _ in range(70)) if translate(each) != "*")
+    protein, query = translate(gene), dna(300)
+    fasta("gene.fna", [("gene", "TT" + gene)])
+    fasta("q.faa", [("sp|Q00001.2|Q_X the  query.\tafter a tab", protein)])
+    fasta("s.faa", [(title.strip(), protein) for title in PROTEIN_TITLES[:-1]])
+    fasta("ids.faa", [(title.strip(), protein) for title in PROTEIN_TITLES])
+    fasta("q.fna", [("query of bases", query), ("lonely", dna(50))])
+    tails = ("", "n", "RY", "NNNNNNNNNNNNNNNNNNNNacg", "U", "N" * 5000, "KA", "SWB")
+    subjects = (mutated(query, 60 + 9 * n) + tail for n, tail in enumerate(tails))
+    fasta("s.fna", zip((f"{id} DNA" for id in DNA_IDS.split()), subjects, strict=True))
+    repeats = {
+        "whole": mutated(query, 12),
+        "left": query[:160],
+        "left_again": query[:160],
+        "inner": mutated(query[20:140], 15),
+        "right": reverse_complement(mutated(query[130:], 40)),
+        "thrice": query[50:150] + "N" * 150 + query[:250] + "N" * 150 + query[200:290],
+    }
+    fasta("repeats.fna", repeats.items())
+    (folder / "empty").touch()
+    (folder / "names.txt").write_text("P69905\nNP_000509.1\nplain\n")
+    (folder / "taxa.txt").write_text("P69905 9606\nplain 562\nAAA12345.1 9606\nCAB00001.1 562\n")
+    (folder / "batch.txt").write_text("U00096 2-12 minus\nc_1.2 290-400\n\nCP012345.1\n")
+    names = (
+        b"Escherichia coli\tE. coli\tenterobacteria\tBacteria",
+        b"Homo sapiens\thuman\tprimates\tEukaryota",
+    )
+    (folder / "taxdb.btd").write_bytes(b"".join(names))
+    (folder / "taxdb.bti").write_bytes(
+        struct.pack(">II16x4I", 0x8739, 2, 562, 0, 9606, len(names[0]))
+    )
+
+
+def comparable(call, status, text, folder):
+    """The exit status, and the lines without what depends on the time and the place."""
+    text = re.sub(r"Date: .*\t", "Date:\t", text.replace(str(folder), ""))
+    if "-outfmt 5" in call or (call.startswith("blast") and not re.search("-outfmt|dbcmd", call)):
+        text = "\n".join(NAMING_LINES.findall(text)).replace("\n> ", "\n>")
+    return [status, *text.splitlines()]
+
+
+def record():
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name).resolve()
+        write_inputs(folder)
+        for flags in MAKING:
+            call = ["makeblastdb", "-blastdb_version", "4", *shlex.split(flags)]
+            subprocess.run(call, cwd=folder, check=True, capture_output=True)
+        recorded = {}
+        for call in CALLS:
+            done = subprocess.run(shlex.split(call), cwd=folder, capture_output=True, text=True)
+            recorded[call] = comparable(call, done.returncode, done.stdout, folder)
+    RECORDED.write_text(json.dumps(recorded, indent=0) + "\n")
+
+
+if __name__ == "__main__":
+    record()
