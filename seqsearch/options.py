@@ -25,6 +25,10 @@ TASKS = (
     "tblastx",
 )
 GENETIC_CODES = (*range(1, 7), *range(9, 17), *range(21, 34))
+METHOD_OPTIONS = {
+    "blast": ("word_size", "seed", "threshold", "window", "xdrop", "xdrop_gapped", "ungapped"),
+    "fasta": ("ktup", "band"),
+}
 SIZE_UNITS = {"": 1, "K": 2**10, "M": 2**20, "G": 2**30, "T": 2**40}
 
 
@@ -149,6 +153,13 @@ class SearchOptions(CommonOptions):
     task: str | None = option(
         None, "Search", "The kind of search. Default: from the two alphabets.", str, TASKS
     )
+    method: str = option(
+        "blast",
+        "Search",
+        "blast: seeds and X-drop. fasta: diagonals and a band. exact: full Smith-Waterman.",
+        str,
+        ("blast", "fasta", "exact"),
+    )
     sensitivity: str = option(
         "default", "Search", "How much seeding to do.", str, ("fast", "default", "high")
     )
@@ -208,6 +219,13 @@ class SearchOptions(CommonOptions):
         str,
         ("adjust", "none"),
     )
+    statistics: str | None = option(
+        None,
+        "Scoring",
+        "E-values from theory, or from the database's scores. Default: regression for fasta.",
+        str,
+        ("karlin", "regression"),
+    )
     db_size: int | None = option(
         None, "Scoring", "Database letters to assume in E-values.", int, least=1, metavar="N"
     )
@@ -234,3 +252,26 @@ class SearchOptions(CommonOptions):
         None, "Seeding", "X-drop of the traceback.", float, least=1, most=1000, metavar="BITS"
     )
     ungapped: bool = option(False, "Seeding", "Report alignments without gaps.", bool)
+    ktup: int | None = option(
+        None, "Seeding", "FASTA's word length. Default: 2, or 6 for DNA.", int, least=1, most=10
+    )
+    band: int | None = option(
+        None, "Seeding", "FASTA's band on each side. Default: 16.", int, least=0, most=1000
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for method, names in METHOD_OPTIONS.items():
+            for name in names if method != self.method else ():
+                if getattr(self, name) is not getattr(SearchOptions, name):
+                    raise OptionError(f"{flag_name(name)} goes with --method {method}")
+        if self.statistics == "regression" and self.method == "blast":
+            raise OptionError(
+                "--statistics regression needs every score: use --method fasta or exact"
+            )
+        if self.by_regression and self.composition == "adjust":
+            raise OptionError("--composition adjust goes with --statistics karlin")
+
+    @property
+    def by_regression(self) -> bool:
+        return self.statistics == "regression" or (self.method == "fasta" and not self.statistics)

@@ -52,13 +52,14 @@ def cell(
 
 
 @leaf
-def stage(subjects: Packed, band: Band, length: int, staging: Array, place: int) -> None:
-    """Copy the letters under a band, with separators wherever it overhangs its subject."""
-    for offset in range(0, length, TILE):
+def stage(
+    letters: Array, subject: tuple[int, int], first: int, count: int, staging: Array, place: int
+) -> None:
+    """Copy `count` letters from `first` on, with separators wherever they overhang the subject."""
+    for offset in range(0, count, TILE):
         store(staging, place + offset, splat(np.uint8(SEPARATOR), TILE))
-    start, end = bounds(subjects, band.subject)
-    start, end = max(start, band.subject_start), min(end, band.subject_start + length)
-    copy(staging, place + start - band.subject_start, subjects.letters, start, max(end - start, 0))
+    start, end = max(subject[0], first), min(subject[1], first + count)
+    copy(staging, place + start - first, letters, start, max(end - start, 0))
 
 
 @leaf
@@ -108,7 +109,8 @@ def band_scores(profile: Profile, subjects: Packed, bands: Array, width: int, ga
             band = get(Band, bands, first + count)
             if band.start != leader.start or band.end != leader.end:
                 break
-            stage(subjects, band, length, staging, count * longest)
+            whole = bounds(subjects, band.subject)
+            stage(subjects.letters, whole, band.subject_start, length, staging, count * longest)
             later = get(Band, bands, min(first + count + LANES, len(bands) - 1))
             prefetch(subjects.starts, later.subject)
             for line in range(0, min(length + 64, 256), 64):

@@ -50,7 +50,7 @@ def every(code: int) -> Vector:
 
 @inline
 def down(bits: int, count: int) -> int:
-    return np.int64(np.uint64(bits) >> np.uint64(count))
+    return bits >> count & (1 << BAND - count) - 1
 
 
 @inline

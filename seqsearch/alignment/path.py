@@ -1,6 +1,8 @@
 """The way that an alignment takes: its steps one by one, or in runs."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from seqsearch.scoring.profile import Profile, pair_score
 from seqsearch.simd.array import Array
@@ -36,6 +38,11 @@ class Reach(NamedTuple):
 def nth(start: int, direction: int, count: int) -> int:
     """The place of the letter that an extension takes as its `count`th."""
     return start + direction * count - (direction > 0)
+
+
+@inline
+def length_and_step(run: int) -> tuple[Any, Any]:
+    return np.int64(run) >> STEP_BITS, np.int64(run) & (1 << STEP_BITS) - 1
 
 
 @leaf

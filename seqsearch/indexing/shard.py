@@ -121,6 +121,9 @@ class Shard:
         start, end = self._title_starts[number], self._title_starts[number + 1]
         return str(self._titles[start:end], "utf-8", "replace")
 
+    def length(self, number: int) -> int:
+        return int(self.sequences.starts[number + 1] - self.sequences.starts[number]) - PADDING
+
     def text(self, number: int, start: int, end: int) -> bytes:
         """Part of a record, in capitals."""
         offset = int(self.sequences.starts[number])

@@ -1,5 +1,6 @@
 """The one table of columns, under BLAST+'s names."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, repeat
 from operator import attrgetter
@@ -8,6 +9,7 @@ from typing import Any, NamedTuple
 from seqsearch.errors import OptionError
 from seqsearch.report.text import one_line, show_bits, show_evalue, whole_percent
 from seqsearch.search.results import Alignment, Hit, Result
+from seqsearch.stats.parameters import EULER, NATS_A_DEVIATION
 
 # A column gives all of a query's values at once, which keeps the loop over rows out of Python.
 Values = Callable[[Result, list[Alignment]], Iterable[Any]]
@@ -94,6 +96,16 @@ def trace_back(result: Result, alignment: Alignment) -> str:
     return btop(alignment._spell(), result._search)
 
 
+def z_scores(result: Result, _: list[Alignment]) -> Iterator[float]:
+    """On FASTA's scale, where unrelated pairs have a mean of 50 and a deviation of 10."""
+    translated = {"blastx": 3, "tblastn": 3, "tblastx": 9}.get(result._search.program, 1)
+    for hit in result.hits:
+        pairs = result.query_length * hit.subject_length / translated
+        for alignment in hit.alignments:
+            nats = alignment.bit_score * math.log(2) - math.log(pairs)
+            yield 50 + 10 * (nats - EULER) / NATS_A_DEVIATION
+
+
 def show_optional(value: object) -> str:
     return "N/A" if value is None else str(value)
 
@@ -118,6 +130,10 @@ COLUMNS = {
     "bitscore": Column("bit score", attribute("bit_score"), show_bits),
     "score": Column("score", attribute("score")),
     "pvalue": Column("pvalue", attribute("pvalue"), "%.3g"),
+    "init1": Column("init1", attribute("init1"), show_optional),
+    "initn": Column("initn", attribute("initn"), show_optional),
+    "opt": Column("opt", attribute("opt"), show_optional),
+    "zscore": Column("z-score", z_scores, "%.1f"),
     "nident": Column("identical", attribute("identities")),
     "positive": Column("positives", attribute("positives")),
     "ppos": Column("% positives", of_alignment(lambda a: 100 * a.positives / a.length), "%.2f"),

@@ -10,13 +10,13 @@ from seqsearch.indexing.store import Store
 from seqsearch.scoring.matrix import match_and_mismatch
 from seqsearch.search.queries import Queries
 from seqsearch.search.results import AlignedText, Alignment, Hit, Result, SearchSummary
-from seqsearch.search.rows import ROW, Rows
+from seqsearch.search.rows import ROW, WHOLE_NUMBERS, Rows
 from seqsearch.search.settings import Settings
 from seqsearch.sequences.alphabet import reverse_complement
 from seqsearch.sequences.frames import translate_text
 from seqsearch.sequences.record import Record
 
-ALIGNMENT_FIELDS = ROW.names[ROW.names.index("score") :]  # type: ignore[index, union-attr]
+ALIGNMENT_FIELDS = "score", "bit_score", "evalue", *WHOLE_NUMBERS.split()
 
 
 def summarise(settings: Settings) -> SearchSummary:
@@ -107,6 +107,9 @@ def assemble(
     spell = Speller(rows, records, store, settings)
     spells = (functools.partial(spell, number) for number in range(len(table)))
     alignments = list(map(Alignment, *(table[name].tolist() for name in ALIGNMENT_FIELDS), spells))
+    if settings.options.method == "fasta":
+        for alignment, scores in zip(alignments, table["fasta"].tolist(), strict=True):
+            alignment.init1, alignment.initn, alignment.opt = scores
 
     new_hit = np.diff(table["query"] << 40 | table["subject"], prepend=-1) != 0
     firsts = np.flatnonzero(new_hit)

@@ -10,13 +10,14 @@ from typing import NamedTuple
 from seqsearch.indexing.store import Store
 from seqsearch.search.assembly import assemble, summarise
 from seqsearch.search.batches import batches, letters_in
-from seqsearch.search.queries import prepare_queries
+from seqsearch.search.queries import Queries, prepare_queries
 from seqsearch.search.results import Result
 from seqsearch.search.rows import Rows
 from seqsearch.search.settings import Settings, short_settings
 from seqsearch.search.sweep import Sweeper
 from seqsearch.search.tasks import SHORT_QUERY
 from seqsearch.search.workers import Job
+from seqsearch.sequences.packed import Packed
 from seqsearch.sequences.record import Record
 
 LOGGER = logging.getLogger("seqsearch")
@@ -35,6 +36,7 @@ class Search:
         self.settings = {False: settings}
         self.summaries = {False: summarise(settings)}
         self.has_short = bool(settings.task.short and not settings.options.task)
+        self.sample: Packed | None = None
         LOGGER.debug(settings)
 
     def is_short(self, record: Record) -> bool:
@@ -51,12 +53,20 @@ class Search:
         self.settings_for(is_short := self.is_short(record))
         return Result([], record, self.summaries[is_short])
 
+    def calibrated(self, queries: Queries, settings: Settings) -> Queries:
+        from seqsearch.search.calibration import calibrated, sample_of
+
+        self.sample = self.sample or sample_of(self.store, settings)
+        return calibrated(queries, self.sample, settings)
+
     def prepare(self, records: list[Record]) -> Batch:
         is_short, groups = list(map(self.is_short, records)), {}
         for kind in set(is_short):
             own = [record for record, its in zip(records, is_short, strict=True) if its == kind]
             settings = self.settings_for(kind)
             queries = prepare_queries([record.letters for record in own], settings)
+            if settings.options.by_regression:
+                queries = self.calibrated(queries, settings)
             groups[kind] = own, Job(queries, settings)
         return Batch(is_short, groups)
 

@@ -64,7 +64,8 @@ def extend_both_ways(match: Match, pair: Pair, extension: Extension, workspace: 
     right = extend(*sides, ray, gapping, workspace, left.steps)
     box = query - left.rows, query + right.rows, subject - left.columns, subject + right.columns
     score = left.score + right.score
-    return Match(*(match.context, match.subject, score, *box, *anchor, right.steps, 0, 0, 0, 0, 0))
+    kept = match.context, match.subject
+    return Match(*(*kept, score, *box, *anchor, match.origin, right.steps, 0, 0, 0, 0, 0))
 
 
 @leaf

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seqsearch.alignment.path import DELETION, INSERTION, PAIR, STEP_BITS
+from seqsearch.alignment.path import DELETION, INSERTION, PAIR, length_and_step
 from seqsearch.alignment.ungapped import Segment, anchor_offset
 from seqsearch.scoring.profile import Profile
 from seqsearch.sequences.packed import Packed, last_not_above
@@ -27,6 +27,7 @@ class Match(NamedTuple):
     subject_end: int
     query_anchor: int  # Where extension starts.
     subject_anchor: int
+    origin: int  # The number of the segment or target that it grew from.
     length: int
     identities: int
     positives: int
@@ -71,7 +72,7 @@ def segment_matches(segments: Array, profile: Profile, queries: Packed, subjects
         box = query, query + length, subject, subject + length
         offset = anchor_offset(profile, subjects.letters, segment)
         anchor = query + offset, subject + offset
-        put(table, number, (*pair, score, *box, *anchor, length, 0, 0, 0, 0, 0))
+        put(table, number, (*pair, score, *box, *anchor, number, length, 0, 0, 0, 0, 0))
     return table
 
 
@@ -100,7 +101,7 @@ def with_match(bins: Bins, match: Match, number: int, runs: Array) -> Bins:
         bins.newest[stretch % BIN_SLOTS] = used + stretch - first
     query, subject = match.query_start, match.subject_start
     for run in runs:
-        length, step = run >> STEP_BITS, run & (1 << STEP_BITS) - 1
+        length, step = length_and_step(run)
         end = subject + length * (step != INSERTION)
         for stretch in range(subject >> BIN_BITS, (end >> BIN_BITS) + 1 if step == PAIR else 0):
             _, earlier, low, high = get(Entry, entries, used + stretch - first)

@@ -1,8 +1,10 @@
 """One unit of work: a batch of queries against a shard."""
 
+import numpy as np
+
 from seqsearch.indexing.shard import NO_LOWERCASE, Shard
 from seqsearch.search.band_screen import screen_segments
-from seqsearch.search.matches import segment_matches
+from seqsearch.search.matches import Match, segment_matches
 from seqsearch.search.queries import Queries
 from seqsearch.search.ranking import best_rows
 from seqsearch.search.rounds import final_round, first_round
@@ -11,10 +13,19 @@ from seqsearch.search.segments import find_segments
 from seqsearch.search.settings import Settings
 from seqsearch.search.timing import OPENING, Stages
 from seqsearch.simd.array import Array
+from seqsearch.simd.memory import columns
 
 
 def search_shard(queries: Queries, shard: Shard, settings: Settings) -> tuple[Rows, Stages]:
-    stages, reading, seeding = Stages(), settings.words.reading, queries.seeding
+    stages = Stages()
+    method = seed_and_extend if settings.options.method == "blast" else scan_and_align
+    rows = best_rows(method(queries, shard, settings, stages), queries.lengths, settings.options)
+    stages.note("ranked rows", len(rows.table))
+    return rows, stages
+
+
+def seed_and_extend(queries: Queries, shard: Shard, settings: Settings, stages: Stages) -> Rows:
+    reading, seeding = settings.words.reading, queries.seeding
     subjects, table = shard.subjects(reading.genetic_code), shard.table(reading)
     stages.note(OPENING, 1)
     segments = find_segments(seeding, subjects.letters, lowercase(shard, settings), table)
@@ -26,9 +37,30 @@ def search_shard(queries: Queries, shard: Shard, settings: Settings) -> tuple[Ro
     stages.note("gapped alignments", len(candidates))
     matches = final_round(candidates, queries, subjects, settings)
     stages.note("final alignments", len(matches.table))
-    rows = best_rows(judge(matches, queries, shard, settings), queries.lengths, settings.options)
-    stages.note("ranked rows", len(rows.table))
-    return rows, stages
+    return judge(matches, queries, shard, settings)
+
+
+def scan_and_align(queries: Queries, shard: Shard, settings: Settings, stages: Stages) -> Rows:
+    from seqsearch.search.scan import scans  # The default method need not wait for these.
+    from seqsearch.search.targets import align_targets, choose
+
+    subjects = shard.subjects(settings.words.reading.genetic_code)
+    stages.note(OPENING, 1)
+    chosen = [
+        choose(scan, queries, subjects, settings) for scan in scans(queries, subjects, settings)
+    ]
+    targets, fasta_scores = map(np.concatenate, zip(*chosen, strict=True))
+    stages.note("subjects that score enough", len(targets))
+    matches = align_targets(targets, queries, subjects, settings)
+    stages.note("optimal alignments", len(matches.table))
+    if settings.adjustment.scale:
+        matches = final_round(matches.table, queries, subjects, settings)
+        stages.note("adjusted alignments", len(matches.table))
+    rows = judge(matches, queries, shard, settings)
+    rows.table["fasta"] = (
+        fasta_scores[columns(Match, matches.table).origin] // settings.scoring.unit
+    )
+    return rows
 
 
 def lowercase(shard: Shard, settings: Settings) -> Array:

@@ -15,6 +15,7 @@ from seqsearch.sequences.frames import strands, translate
 from seqsearch.sequences.packed import Packed, pack
 from seqsearch.simd.array import Array
 from seqsearch.stats.evalue import SearchSpaces, search_spaces
+from seqsearch.stats.regression import Fit
 
 # The screens are never stricter than this E-value asks: a band shows only part of a long alignment.
 STRICTEST_SCREEN = 1e-3
@@ -26,8 +27,9 @@ class Queries(NamedTuple):
     lengths: Array  # Of the queries as given.
     seeding: Seeding
     masked_rows: Array  # The profile's rows for an adjusted matrix: X where complexity is low.
-    spaces: SearchSpaces  # For each context, as is the next.
+    spaces: SearchSpaces  # For each context, as are the next.
     band_scores: Array  # What a segment's surroundings must score.
+    fits: Fit | None = None  # Where statistics come from a regression.
 
 
 def readings_of(records: Packed, settings: Settings) -> Packed:

@@ -47,6 +47,10 @@ class Alignment:
     gap_opens: int
     # Most reports never ask for the letters, so they are spelled out on demand.
     _spell: Callable[[], AlignedText] = field(repr=False, compare=False)
+    # FASTA's scores of the best region, of joined regions and of the band; None by other methods.
+    init1: int | None = field(default=None, repr=False)
+    initn: int | None = field(default=None, repr=False)
+    opt: int | None = field(default=None, repr=False)
 
     @property
     def mismatches(self) -> int:

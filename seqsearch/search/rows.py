@@ -15,8 +15,9 @@ from seqsearch.sequences.packed import PADDING, Packed
 from seqsearch.simd.array import Array
 from seqsearch.simd.memory import columns
 from seqsearch.stats.evalue import evalues_of
+from seqsearch.stats.regression import Fit, chance_of
 
-# From `score` on, these are the fields of an Alignment, in its order.
+# From `score` to `gap_opens`, these are the fields of an Alignment, in its order.
 WHOLE_NUMBERS = (
     "query_start query_end subject_start subject_end query_frame subject_frame"
     " length identities positives gaps gap_opens"
@@ -26,6 +27,7 @@ ROW = np.dtype(
         *((name, np.int64) for name in ("query", "subject", "subject_length", "runs", "score")),
         *((name, np.float64) for name in ("bit_score", "evalue")),
         *((name, np.int64) for name in WHOLE_NUMBERS.split()),
+        ("fasta", np.int64, 3),  # init1, initn and opt, where that method was used.
     ]
 )
 
@@ -84,9 +86,21 @@ def strand_pairs(table: Array) -> Array:
     return table["query"] << 40 | table["subject"] << 2 | strands
 
 
+def regress(
+    table: Array, match: Match, fits: Fit, lengths: tuple[Array, Array], settings: Settings
+) -> None:
+    """Give the rows FASTA's E-values and bit scores, for the queries that have a fit."""
+    fitted = fits.deviation[match.context] > 0
+    fit = Fit(*(values[match.context][fitted] for values in fits))
+    query_lengths, subject_lengths = (each[fitted] for each in lengths)
+    nats = fit.nats(np.asarray(match.score)[fitted], subject_lengths)
+    table["evalue"][fitted] = settings.database_readings * chance_of(nats)
+    table["bit_score"][fitted] = nats / np.log(2) + np.log2(query_lengths * subject_lengths)
+
+
 def judge(matches: Matches, queries: Queries, shard: Shard, settings: Settings) -> Rows:
     """Rows for a shard's matches. Their subjects count from the shard's first record."""
-    match, table = columns(Match, matches.table), np.empty(len(matches.table), ROW)
+    match, table = columns(Match, matches.table), np.zeros(len(matches.table), ROW)
     readings, subjects = queries.seeding.sequences, shard.subjects(settings.words.reading[1])
     table["query"] = match.context // len(settings.query_frames)
     table["subject"] = match.subject // len(settings.subject_frames)
@@ -115,6 +129,8 @@ def judge(matches: Matches, queries: Queries, shard: Shard, settings: Settings) 
         table["evalue"] = linked_evalues(links, spaces, settings.statistics)
     else:
         table["evalue"] = evalues_of(settings.statistics, scores, *sides, spaces)
+    if queries.fits:
+        regress(table, match, queries.fits, sides, settings)
     for name in ("length", "identities", "positives", "gap_opens"):
         table[name] = getattr(match, name)
     spans = match.query_end - match.query_start + match.subject_end - match.subject_start

@@ -17,7 +17,15 @@ from seqsearch.search.adjustment import Adjustment
 from seqsearch.search.neighbourhood import threshold_for
 from seqsearch.search.scoring import Scoring, changes_scores, choose_scoring
 from seqsearch.search.seeds import SeedRules
-from seqsearch.search.tasks import EFFORTS, HIT_RATES, PLAIN_SCORE_HITS, TASKS, Effort, Task
+from seqsearch.search.tasks import (
+    EFFORTS,
+    FASTA_SCORING,
+    HIT_RATES,
+    PLAIN_SCORE_HITS,
+    TASKS,
+    Effort,
+    Task,
+)
 from seqsearch.sequences.alphabet import CODES, DNA, Alphabet
 from seqsearch.sequences.frames import AS_PROTEIN, BOTH_STRANDS, PLUS_STRAND, SIX_FRAMES, Frames
 from seqsearch.simd.array import Array
@@ -27,6 +35,7 @@ from seqsearch.stats.karlin import background, score_distribution
 
 # BLAST+ spends a tenth of a translated search's E on sets of alignments, and this on lone ones.
 LONE_SHARE = 0.9
+LONGEST_PROTEIN_KTUP = 4
 FINEST_SCALE = 32  # BLAST+ rounds adjusted scores at this many times the matrix's resolution.
 LARGEST_ADJUSTED_NATS = 14
 
@@ -58,13 +67,15 @@ class Settings(NamedTuple):
     subject_frames: Frames
     database_letters: int  # As the statistics count them: residues, where they are translated.
     database_sequences: int
+    database_readings: float  # How many subjects a regression's E-value counts.
 
     def __str__(self) -> str:
         scoring, words = self.scoring, self.words
         gaps = "/".join(f"{cost / scoring.unit:g}" for cost in scoring.gaps)
         drops = words.rules.xdrop, self.xdrop_gapped, self.xdrop_final
         return (
-            f"task {self.name}: scores {scoring.matrix.name or match_and_mismatch(scoring.matrix)},"
+            f"task {self.name}, method {self.options.method}:"
+            f" scores {scoring.matrix.name or match_and_mismatch(scoring.matrix)},"
             f" gaps {'none' if self.task.ungapped else gaps},"
             f" seed {'1' * words.rules.run or words.seed},"
             f" T {words.threshold}, A {words.rules.window}, trigger {self.trigger // scoring.unit},"
@@ -95,7 +106,17 @@ class Settings(NamedTuple):
 
 def customised(task: Task, options: SearchOptions) -> Task:
     """The task with each setting that the user gave under the same name."""
-    names = "window", "xdrop", "xdrop_gapped", "xdrop_final", "mask", "composition"
+    if options.method == "fasta":
+        fasta = FASTA_SCORING[task.program.aligned_type]
+        task = task._replace(**fasta, mask="none", composition="none", short="")
+        task = task._replace(gaps=None) if options.matrix else task
+    if options.by_regression:
+        task = task._replace(composition="none")
+    if options.method != "blast" and task.ungapped:
+        raise OptionError(f"--method {options.method} aligns with gaps, and this task has none")
+    if task.program.aligned_type == "protein" and (options.ktup or 0) > LONGEST_PROTEIN_KTUP:
+        raise OptionError(f"--ktup: at most {LONGEST_PROTEIN_KTUP} for protein")
+    names = "window", "xdrop", "xdrop_gapped", "xdrop_final", "mask", "composition", "ktup", "band"
     given = {name: value for name in names if (value := getattr(options, name)) is not None}
     task = task._replace(**given, ungapped=task.ungapped or options.ungapped)
     if task.ungapped or task.program.aligned_type == "dna":
@@ -186,7 +207,7 @@ def make_settings(name: str, task: Task, store: Store, options: SearchOptions) -
         min(max(scoring.unit * scoring.constants.karlin.drop(bits), 1), LARGEST_XDROP)
         for bits in (task.xdrop_gapped, max(task.xdrop_gapped, task.xdrop_final))
     )
-    letters = options.db_size or store.letters
+    letters, frames = options.db_size or store.letters, choose_frames(task, options.strand)
     return Settings(
         name,
         task,
@@ -198,9 +219,10 @@ def make_settings(name: str, task: Task, store: Store, options: SearchOptions) -
         0 if task.ungapped else gapped,
         0 if task.ungapped else final,
         choose_adjustment(task, scoring, final),
-        *choose_frames(task, options.strand),
+        *frames,
         max(letters // 3, 1) if task.program.translates_subjects else letters,
         store.count,
+        store.count * len(frames[1]) * letters / store.letters,
     )
 
 

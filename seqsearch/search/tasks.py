@@ -1,6 +1,6 @@
 """Each kind of search, as a row of settings. Scores, X-drops and masks are BLAST+'s."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from seqsearch.scoring.matrix import Gaps
 from seqsearch.sequences.record import SequenceType
@@ -45,6 +45,8 @@ class Task(NamedTuple):
     # An alignment in another's box is dropped if their diagonals are nearer than this; 0 is any.
     separation: int = 0
     short: str = ""
+    ktup: int = 2
+    band: int = 16
 
 
 BLASTP = Task(Program("blastp", "protein", "protein", "protein"))
@@ -79,6 +81,13 @@ TASKS = {
         composition="none",
         ungapped=True,
     ),
+}
+
+
+# What FASTA's method changes in any task, by the type of the letters that are aligned.
+FASTA_SCORING: dict[SequenceType, dict[str, Any]] = {
+    "protein": {"matrix": "BLOSUM50", "gaps": Gaps(10, 2), "ktup": 2},
+    "dna": {"matrix": (5, -4), "gaps": Gaps(12, 4), "ktup": 6},
 }
 
 

@@ -1,7 +1,11 @@
-"""The three numbers that describe a scoring system. Reports need them, and no numpy."""
+"""The numbers that describe chance scores. Reports need them, and no numpy."""
 
 import math
 from typing import Any, NamedTuple
+
+# The mean and the standard deviation of the extreme-value distribution.
+EULER = 0.5772156649015329
+NATS_A_DEVIATION = math.pi / math.sqrt(6)
 
 
 class Karlin(NamedTuple):

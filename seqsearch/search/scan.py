@@ -1,0 +1,93 @@
+"""The methods that score every subject, with no table: FASTA's, and full Smith-Waterman."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from seqsearch.alignment.band import SATURATED, band_scores
+from seqsearch.alignment.lanes import Piece, Query, lane_scores
+from seqsearch.search.diagonals import Scores, diagonal_scores, query_words
+from seqsearch.search.optimal import ANY_DIAGONAL
+from seqsearch.search.queries import Queries
+from seqsearch.search.settings import Settings
+from seqsearch.sequences.packed import PADDING, Packed
+from seqsearch.simd.array import Array
+from seqsearch.simd.memory import columns
+
+LEAST_OVERLAP = 2048
+PIECE_TO_OVERLAP = 4
+
+
+class Scan(NamedTuple):
+    """One reading of a query against every piece. Scores are in kernel units."""
+
+    context: int
+    pieces: Array  # A table of Piece.
+    scores: Array  # SATURATED means at least that. With FASTA's method, these are its opt.
+    fasta: Array | None  # A table of Scores.
+
+    def band(self, query_start: int, width: int | None) -> tuple[Array, Array]:
+        """The least and greatest diagonal, in packed positions, of a band around the best one."""
+        if self.fasta is None or width is None:
+            return np.full(len(self.pieces), -ANY_DIAGONAL), np.full(len(self.pieces), ANY_DIAGONAL)
+        diagonals = columns(Scores, self.fasta).diagonal - query_start
+        return diagonals - width, diagonals + width
+
+
+def overlap_for(length: int, settings: Settings) -> int:
+    """At least as many subject letters as an alignment with a positive score can span."""
+    best_pair = int(settings.scoring.kernel_scores.max())
+    span = length + length * best_pair // settings.scoring.gaps.extend
+    return max(1 << span.bit_length(), LEAST_OVERLAP)
+
+
+def cut_into_pieces(subjects: Packed, overlap: int) -> Array:
+    """A table of Piece, from short to long, so that the lanes of a vector finish together."""
+    lengths, step = subjects.lengths, (PIECE_TO_OVERLAP - 1) * overlap
+    counts = np.maximum(-((overlap - lengths) // step), 1)
+    numbers = np.repeat(np.arange(len(lengths)), counts)
+    ranks = np.arange(len(numbers)) - np.repeat(np.cumsum(counts) - counts, counts)
+    starts = subjects.starts[numbers] + ranks * step
+    ends = np.minimum(starts + step + overlap, subjects.starts[numbers + 1] - PADDING)
+    return np.stack((numbers, starts, ends), axis=1)[np.argsort(ends - starts, kind="stable")]
+
+
+def fasta_scores(
+    queries: Queries, span: slice, subjects: Packed, pieces: Array, settings: Settings
+) -> tuple[Array, Array]:
+    """Each piece's opt, and its other Scores."""
+    readings, hidden, profile = queries.seeding[:3]
+    task, gaps = settings.task, settings.scoring.gaps
+    own = readings.letters[span], hidden[span], span.start
+    words = query_words(profile, *own, settings.alphabet, task.ktup)
+    found = diagonal_scores(words, profile, subjects.letters, pieces, gaps.open + gaps.extend)
+    bands = np.empty((len(pieces), 4), np.int64)
+    bands[:, :2] = span.start, span.stop
+    bands[:, 2:] = np.stack((pieces[:, 0], columns(Scores, found).diagonal - task.band), axis=1)
+    return band_scores(profile, subjects, bands, 2 * task.band + 1, gaps), found
+
+
+def scans(queries: Queries, subjects: Packed, settings: Settings) -> Iterator[Scan]:
+    readings, profile = queries.seeding.sequences, queries.seeding.profile
+    cuts: dict[int, Array] = {}
+    for context, length in enumerate(readings.lengths.tolist()):
+        if (overlap := overlap_for(length, settings)) not in cuts:
+            cuts[overlap] = cut_into_pieces(subjects, overlap)
+        start, pieces = int(readings.starts[context]), cuts[overlap]
+        span = slice(start, start + length)
+        if settings.options.method == "fasta":
+            yield Scan(context, pieces, *fasta_scores(queries, span, subjects, pieces, settings))
+        else:
+            query = Query(*np.unique(profile.rows[span], return_inverse=True))
+            scores = lane_scores(profile, query, subjects.letters, pieces, settings.scoring.gaps)
+            yield Scan(context, pieces, scores, None)
+
+
+def piece_lengths(scan: Scan) -> Array:
+    piece = columns(Piece, scan.pieces)
+    return piece.end - piece.start
+
+
+def is_saturated(scan: Scan) -> Array:
+    return scan.scores >= SATURATED
