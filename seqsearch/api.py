@@ -69,5 +69,7 @@ def warm_up() -> None:
     for subject in (dna, protein):
         database = Database(Store(Path(), "", shards_in_memory(subject, None), []))
         for query in (("dna", dna[1][:300]), protein):
-            list(database.search(query))
+            for method in ("blast", "fasta", "exact"):
+                list(database.search(query, method=method))
+            list(database.search(query, ungapped=True))
     toolbox.warm_up()

@@ -253,7 +253,7 @@ class SearchOptions(CommonOptions):
     )
     ungapped: bool = option(False, "Seeding", "Report alignments without gaps.", bool)
     ktup: int | None = option(
-        None, "Seeding", "FASTA's word length. Default: 2, or 6 for DNA.", int, least=1, most=10
+        None, "Seeding", "FASTA's word length. Default: 2, or 6 for DNA.", int, least=1, most=6
     )
     band: int | None = option(
         None, "Seeding", "FASTA's band on each side. Default: 16.", int, least=0, most=1000

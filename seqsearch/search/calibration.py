@@ -10,7 +10,7 @@ from seqsearch.sequences.frames import SIX_FRAMES, translate
 from seqsearch.sequences.packed import Packed, pack
 from seqsearch.stats.regression import Fit, fit_scores
 
-SAMPLED_RECORDS, SAMPLED_LENGTH = 3000, 5000
+SAMPLED_RECORDS, SAMPLED_LENGTH = 2000, 5000
 
 
 def sample_of(store: Store, settings: Settings) -> Packed:

@@ -11,7 +11,7 @@ from seqsearch.sequences.alphabet import Alphabet
 from seqsearch.simd.array import Array
 from seqsearch.simd.compile import inline, kernel, leaf
 from seqsearch.simd.memory import at, get, put, set_at
-from seqsearch.simd.vector import load, splat, store
+from seqsearch.simd.vector import lanes_above, largest, load, lowest_bit, maximum, splat, store
 
 REGIONS = 10
 JOINABLE = 3  # Only a region that scores so many times the penalty is joined to others.
@@ -19,15 +19,27 @@ CHUNK, MATCHES_AT_ONCE = 8, 2048
 
 
 class QueryWords(NamedTuple):
-    """Word w ends at each of `ends[offsets[w] : offsets[w + 1]]`, from the query's start."""
+    """Word w ends at each of `ends[offsets[w] : offsets[w + 1]]`, from the query's start.
 
-    offsets: Array
-    ends: Array  # int32
-    digits: Array
-    base: int
-    ktup: int
+    A word has so many bits for each letter, with one digit to spare for all the ambiguous ones.
+    """
+
+    offsets: Array  # int32, as are the next.
+    ends: Array
     own_sums: Array  # What the query's first so many letters score against themselves.
+    digits: Array
+    bits: int
+    ktup: int
     start: int  # The query's packed position.
+
+
+class WordMatches(NamedTuple):
+    """Where matching words end, from the query's and the piece's start, and their runs. int32."""
+
+    queries: Array
+    subjects: Array
+    scores: Array
+    starts: Array
 
 
 class Region(NamedTuple):
@@ -47,92 +59,88 @@ def query_words(
     profile: Profile, letters: Array, hidden: Array, start: int, alphabet: Alphabet, ktup: int
 ) -> QueryWords:
     """`letters` and `hidden` are those of one query, which starts at a packed position."""
-    digits, count = word_digits(alphabet), max(len(letters) + 1 - ktup, 0)
+    digits, bits = word_digits(alphabet) % (alphabet.standard + 1), alphabet.standard.bit_length()
+    count = max(len(letters) + 1 - ktup, 0)
     words, visible = np.zeros(count, np.int64), np.ones(count, bool)
     for offset in range(ktup):
-        words = words * alphabet.standard + digits[letters[offset : offset + count]]
+        words = words << bits | digits[letters[offset : offset + count]]
         visible &= hidden[offset : offset + count] == 0
+    offsets = np.cumsum(np.bincount(words[visible] + 1, minlength=(1 << bits * ktup) + 1))
     ends = np.flatnonzero(visible)[np.argsort(words[visible], kind="stable")] + ktup
-    counts = np.bincount(words[visible] + 1, minlength=alphabet.standard**ktup + 2)
     own = np.maximum(profile.scores[profile.rows[start : start + len(letters)], letters], 1)
-    ends, sums = np.pad(ends, (0, CHUNK)).astype(np.int32), np.pad(np.cumsum(own), (1, 0))
-    return QueryWords(np.cumsum(counts), ends, digits, alphabet.standard, ktup, sums, start)
+    arrays = offsets, np.pad(ends, (0, CHUNK)), np.pad(np.cumsum(own), (1, 0))
+    offsets, ends, own_sums = (array.astype(np.int32) for array in arrays)
+    return QueryWords(offsets, ends, own_sums, digits, bits, ktup, start)
 
 
 @leaf
-def word_matches(
-    words: QueryWords, letters: Array, place: int, end: int, queries: Array, subjects: Array
+def find_matches(
+    words: QueryWords, letters: Array, piece: Piece, place: int, matches: WordMatches
 ) -> tuple[int, int]:
-    """List where matching words end, for the subject's words that start from `place` on.
-
-    Returns their number, and the place to go on from.
-    """
-    count, absent = 0, len(words.offsets) - 2
-    while place + words.ktup <= end and count < MATCHES_AT_ONCE:
-        word = lowest = 0
-        for offset in range(words.ktup):
-            digit = at(words.digits, at(letters, place + offset))
-            word, lowest = word * words.base + digit, min(lowest, digit)
-        word = absent if lowest < 0 else word
+    """List the matches of words that end after `place`. Returns how many, and where it got to."""
+    count, mask = 0, len(words.offsets) - 2
+    word = mask  # No word is all ones, so none matches until the piece has filled it.
+    for earlier in range(max(place - words.ktup, piece.start), place):
+        word = (word << words.bits | at(words.digits, at(letters, earlier))) & mask
+    while place < piece.end and count < MATCHES_AT_ONCE:
+        word, place = (word << words.bits | at(words.digits, at(letters, place))) & mask, place + 1
         first, last, done = at(words.offsets, word), at(words.offsets, word + 1), 0
         while True:
-            store(queries, count + done, load(words.ends, first + done, CHUNK))
-            store(subjects, count + done, splat(np.int64(place + words.ktup), CHUNK))
+            store(matches.queries, count + done, load(words.ends, first + done, CHUNK))
+            store(matches.subjects, count + done, splat(np.int32(place - piece.start), CHUNK))
             done += CHUNK
             if first + done >= last:
                 break
-        count, place = count + last - first, place + 1
+        count += last - first
     return count, place
 
 
-@inline
-def keep_region(regions: Array, region: Region) -> int:
-    """Put it in the place of its own beginning, or of the weakest. Returns the score to beat."""
-    slot = 0
-    for number in range(REGIONS):
-        other = get(Region, regions, number)
-        if other.diagonal == region.diagonal and other.start == region.start:
-            slot = number
-            break
-        slot = number if other.score < regions[slot, 0] else slot
-    if region.score > regions[slot, 0]:
-        put(regions, slot, region)
-    weakest = region.score
-    for number in range(REGIONS):
-        weakest = min(weakest, regions[number, 0])
-    return weakest
-
-
 @leaf
-def sum_diagonals(
-    words: QueryWords,
-    letters: Array,
-    piece: Piece,
-    runs: Array,
-    matches: tuple[Array, Array],
-    regions: Array,
-) -> None:
-    """Find the best runs of word matches. A letter between two matches costs one point.
+def sum_diagonals(words: QueryWords, matches: WordMatches, count: int, runs: Array) -> None:
+    """Score the run that each match ends. A letter between two matches costs one point.
 
     `runs` starts as zeros, and has four cells a diagonal: its run's score, start, end and a spare.
     """
-    (queries, subjects), place, weakest = matches, piece.start, 0
-    origin = len(words.own_sums) - piece.start
-    while place + words.ktup <= piece.end:
-        count, place = word_matches(words, letters, place, piece.end, queries, subjects)
-        for match in range(count):
-            end = at(queries, match)
-            diagonal = at(subjects, match) - end
-            run = 4 * (diagonal + origin)
-            fresh = max(end - words.ktup, at(runs, run + 2))
-            carried = at(runs, run) - (fresh - at(runs, run + 2))
-            start = at(runs, run + 1) if carried > 0 else fresh
-            score = max(carried, 0) + at(words.own_sums, end) - at(words.own_sums, fresh)
-            set_at(runs, run, score)
-            set_at(runs, run + 1, start)
-            set_at(runs, run + 2, end)
-            if score > weakest:
-                weakest = keep_region(regions, Region(score, diagonal, start, end))
+    for match in range(count):
+        end = at(matches.queries, match)
+        run = 4 * (at(matches.subjects, match) - end + len(words.own_sums))
+        fresh = max(end - words.ktup, at(runs, run + 2))
+        carried = max(at(runs, run) - (fresh - at(runs, run + 2)), 0)
+        start = min(at(runs, run + 1) + (carried == 0) * fresh, fresh)
+        score = carried + at(words.own_sums, end) - at(words.own_sums, fresh)
+        for cell, value in enumerate((score, start, end)):
+            set_at(runs, run + cell, value)
+        set_at(matches.scores, match, score)
+        set_at(matches.starts, match, start)
+
+
+@inline
+def keep_region(regions: Array, region: Region) -> None:
+    """Put it in the place of its own beginning, or of the weakest, if it is better."""
+    chosen = 2**62
+    for slot in range(REGIONS):
+        other = get(Region, regions, slot)
+        is_own = (other.diagonal == region.diagonal) & (other.start == region.start)
+        chosen = min(chosen, (-1 if is_own else other.score) * 16 + slot)
+    if region.score > get(Region, regions, chosen & 15).score:
+        put(regions, chosen & 15, region)
+
+
+@leaf
+def keep_best_runs(matches: WordMatches, count: int, piece: Piece, regions: Array) -> None:
+    """Only runs as good as the best of some lane are looked at, which is a few dozen."""
+    best = splat(np.int32(0), CHUNK)
+    store(matches.scores, count, best)
+    for first in range(0, count, CHUNK):
+        best = maximum(best, load(matches.scores, first, CHUNK))
+    floor = splat(np.int32(max(-largest(splat(np.int32(1), CHUNK) - best), 0)), CHUNK)
+    for first in range(0, count, CHUNK):
+        lanes = lanes_above(load(matches.scores, first, CHUNK), floor)
+        while lanes:
+            match, lanes = first + lowest_bit(lanes), lanes & lanes - 1
+            start, end = at(matches.starts, match), at(matches.queries, match)
+            diagonal = piece.start + at(matches.subjects, match) - end
+            keep_region(regions, Region(at(matches.scores, match), diagonal, start, end))
 
 
 @leaf
@@ -170,16 +178,21 @@ def diagonal_scores(
     length, longest = len(words.own_sums), get(Piece, pieces, len(pieces) - 1)
     runs = np.empty(4 * (length + longest.end - longest.start + CHUNK), np.int32)
     room = MATCHES_AT_ONCE + length + CHUNK
-    matches = np.empty(room, np.int32), np.empty(room, np.int64)
+    lists = np.empty((4, room), np.int32)
+    matches = WordMatches(lists[0], lists[1], lists[2], lists[3])
     regions, totals = np.empty((REGIONS, 4), np.int64), np.empty(REGIONS, np.int64)
     found = np.empty((len(pieces), 3), np.int64)
     for number in range(len(pieces)):
         piece = get(Piece, pieces, number)
-        for index in range(0, 4 * (length + piece.end - piece.start), CHUNK):
+        for index in range(0, 4 * (length + 1 + piece.end - piece.start), CHUNK):
             store(runs, index, splat(np.int32(0), CHUNK))
         for slot in range(REGIONS):
             put(regions, slot, Region(0, piece.start, 0, 0))
-        sum_diagonals(words, letters, piece, runs, matches, regions)
+        place = piece.start
+        while place < piece.end:
+            count, place = find_matches(words, letters, piece, place, matches)
+            sum_diagonals(words, matches, count, runs)
+            keep_best_runs(matches, count, piece, regions)
         best, joinable = Region(0, piece.start, 0, 0), 0
         for slot in range(REGIONS):
             region = rescored(profile, letters, words.start, get(Region, regions, slot))
