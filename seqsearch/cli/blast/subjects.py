@@ -17,9 +17,9 @@ from seqsearch.cli.blast.restriction import read_restrictions
 from seqsearch.cli.blast.spans import long_enough, part_of
 from seqsearch.cli.parameters import as_sources
 from seqsearch.errors import OptionError, SeqsearchError, SeqsearchWarning
-from seqsearch.indexing.build import shards_in_memory
 from seqsearch.indexing.manifest import is_index
 from seqsearch.indexing.store import SUFFIX, Store, holds_exactly, open_index, open_store
+from seqsearch.indexing.unindexed import shards_in_memory
 from seqsearch.sequences.blastdb_names import locate
 from seqsearch.sequences.reading import Source
 from seqsearch.sequences.record import SequenceType
