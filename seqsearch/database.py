@@ -1,6 +1,7 @@
 """An open database, and the search of it."""
 
 import dataclasses
+import itertools
 import os
 from collections.abc import Generator, Iterable, Iterator
 from typing import Any, TextIO, TypeVar, cast
@@ -131,8 +132,9 @@ class Database:
         return make_settings(name, TASKS[name], store, options)
 
     def _results(
-        self, source: Source, options: SearchOptions, progress: Progress
+        self, source: Source, options: SearchOptions, progress: Progress, skip: int = 0
     ) -> Generator[Result, None, None]:
+        """The first `skip` queries are not searched, and get no hits."""
         detected, records = detect_type(read_records(source))
         if detected is None:
             return
@@ -145,7 +147,9 @@ class Database:
             hasattr(source, "read") or not isinstance(source, Iterator)
         )
         done, expected = 0, expected_letters(source) if progress is not no_progress else None
-        for result in search.run(with_pauses(records) if from_pipe else records):
+        skipped = map(search.unsearched, itertools.islice(records, skip))
+        searched = search.run(with_pauses(records) if from_pipe else records)
+        for result in itertools.chain(skipped, searched):
             yield result
             done += result.query_length
             progress(done, expected)

@@ -1,9 +1,11 @@
 """How much of the machine this process may use."""
 
 import contextlib
+import fcntl
 import math
 import mmap
 import os
+import resource
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -70,10 +72,20 @@ def mapped_bytes() -> int | None:
     return None
 
 
+def try_lock(descriptor: int, path: Path) -> bool:
+    """Whether this open file is now ours alone. The lock goes when its process dies."""
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        # The holder before may have removed the file after we opened it.
+        return os.path.samestat(os.fstat(descriptor), path.stat())
+    except (BlockingIOError, FileNotFoundError):
+        return False
+    except OSError:
+        return True  # Some cluster file systems have no locks.
+
+
 def allow_open_files(count: int) -> None:
     """Each mapped shard holds a file open, and the usual soft limit is 1,024 or less."""
-    import resource
-
     soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
     if 0 <= soft < 4 * count:
         wanted = soft + 4 * count

@@ -11,16 +11,18 @@ from seqsearch.cli.messages import progress_bar
 from seqsearch.cli.parameters import (
     PATH,
     as_sources,
+    option,
     options_from,
     protect_inputs,
     verbosity_options,
 )
 from seqsearch.cli.reporting import print_report, report_options, wants_colour
 from seqsearch.errors import OptionError
-from seqsearch.options import SearchOptions
+from seqsearch.options import Option, SearchOptions
 from seqsearch.report.columns import choose_columns
 from seqsearch.report.formats import check_format, render
 from seqsearch.report.layout import Layout
+from seqsearch.report.output import is_plain_file
 
 # Click would read `-outfmt 6` as `-o utfmt 6`, and `-evalue` as `-e value`.
 BLAST_FLAGS = {
@@ -48,6 +50,11 @@ class QueryCommand(Command):
 @click.argument("db", type=PATH)
 @click.argument("queries", metavar="[QUERY]...", nargs=-1, type=PATH)
 @report_options
+@option(
+    "resume",
+    False,
+    Option("Output", "Keep what is done of -o FILE, and carry on from it after a kill.", bool),
+)
 @options_from(SearchOptions)
 @verbosity_options
 def query(
@@ -57,6 +64,7 @@ def query(
     format: str,
     columns: str | None,
     header: bool,
+    resume: bool,
     **options: Any,
 ) -> None:
     """Search a database with each query sequence.
@@ -73,6 +81,8 @@ def query(
     """
     SearchOptions(**options)  # Refuse a wrong call before the slow imports.
     check_format(format, columns=columns is not None, header=header)
+    if resume and not is_plain_file(output):
+        raise OptionError("--resume needs -o with the name of a file")
     chosen_columns = choose_columns(columns)
     queries = queries or ("-",)
     protect_inputs(output, [db, f"{db}.ssi", *queries, options["matrix"]])
@@ -86,8 +96,11 @@ def query(
     subject_type = task.program.subject_type if task else None
     database = api.open(Path(db), type=subject_type, memory=options["memory"])
     layout = Layout(database.summary, chosen_columns, header, colour=wants_colour(output))
-    with (
-        progress_bar("searching") as progress,
-        closing(database.search(sources, progress=progress, **options)) as results,
-    ):
-        print_report(render(format, results, layout), output)
+    with progress_bar("searching") as progress:
+        if resume:
+            from seqsearch.cli.resuming import search_resuming
+
+            search_resuming(database, sources, options, progress, output, format, layout)
+        else:
+            with closing(database.search(sources, progress=progress, **options)) as results:
+                print_report(render(format, results, layout), output)

@@ -5,7 +5,6 @@ the manifest does not name is litter, and the next writer removes it.
 """
 
 import contextlib
-import fcntl
 import os
 import re
 from collections.abc import Iterator
@@ -14,6 +13,7 @@ from pathlib import Path
 from seqsearch.errors import SeqsearchError
 from seqsearch.indexing.manifest import NEW_MANIFEST, SHARD_NAME, is_index, read_manifest
 from seqsearch.indexing.shard_file import ShardEntry, write_shard
+from seqsearch.resources import try_lock
 from seqsearch.simd.array import Array
 
 LOCK = "seqsearch.lock"
@@ -55,17 +55,8 @@ def remove_litter(folder: Path) -> None:
 
 @contextlib.contextmanager
 def locked(folder: Path) -> Iterator[None]:
-    """The kernel drops the lock of a writer that dies."""
     with (folder / LOCK).open("a") as lock:
-        try:
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            # The writer before may have removed the file after we opened it.
-            held = os.path.samestat(os.fstat(lock.fileno()), (folder / LOCK).stat())
-        except (BlockingIOError, FileNotFoundError):
-            held = False
-        except OSError:
-            held = True  # Some cluster file systems have no locks.
-        if not held:
+        if not try_lock(lock.fileno(), folder / LOCK):
             raise SeqsearchError(f"{folder}: another seqsearch is writing here; wait for it")
         try:
             yield

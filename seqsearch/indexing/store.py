@@ -3,6 +3,7 @@
 import bisect
 import itertools
 import warnings
+import zlib
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -18,6 +19,7 @@ from seqsearch.indexing.unindexed import shards_in_memory
 from seqsearch.resources import allow_open_files
 from seqsearch.sequences.alphabet import ALPHABETS
 from seqsearch.sequences.files import blast_database, source_files, title_of
+from seqsearch.sequences.packed import MARGIN
 from seqsearch.sequences.record import Record, first_word
 from seqsearch.simd.array import Array
 
@@ -51,6 +53,18 @@ class Store:
     def record(self, number: int) -> Record:
         shard, number = self.locate(number)
         return shard.record(number)
+
+    def checksum(self) -> int:
+        """Of the records. Without an index it is the same however they were cut into shards."""
+        letters = titles = 0
+        for shard in self.shards:
+            if self.readings and shard.file:
+                letters = zlib.crc32(shard.file.entry.name.encode(), letters)
+            else:
+                letters = zlib.crc32(shard.sequences.letters[MARGIN:-MARGIN].data, letters)
+                titles = zlib.crc32(shard.arrays["titles"].data, titles)
+                shard.release_pages()
+        return letters << 32 | titles
 
     def ids_and_lengths(self) -> Iterator[tuple[str, int]]:
         for shard in self.shards:

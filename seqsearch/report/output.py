@@ -1,6 +1,7 @@
 """Where a report goes: standard output, a pipe, or a file that appears only once it is whole."""
 
 import errno
+import io
 import os
 import re
 import shutil
@@ -8,11 +9,12 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO, cast
 
 from seqsearch.errors import SeqsearchError
 
 COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz", ".zst")
+BLOCK = 2**16
 STANDARD_OUTPUT = ("-", "/dev/stdout")
 DESCRIPTOR = re.compile(r"/dev/stderr|/(?:dev|proc/self)/fd/(\d+)")
 
@@ -51,6 +53,14 @@ def write_failure(name: str, error: OSError) -> Exception:
     place = "standard output" if name in STANDARD_OUTPUT else name
     cause = "its folder does not exist" if error.errno == errno.ENOENT else error.strerror
     return SeqsearchError(f"cannot write {place}: {cause or error}")
+
+
+def is_plain_file(name: str) -> bool:
+    """Whether the name is that of a regular file, or will be."""
+    is_stream = name in STANDARD_OUTPUT or DESCRIPTOR.fullmatch(name)
+    return not (
+        is_stream or name.endswith(os.sep) or (Path(name).exists() and not Path(name).is_file())
+    )
 
 
 def open_bytes(name: str) -> AbstractContextManager[BinaryIO]:
@@ -103,8 +113,28 @@ def whole_file(path: Path) -> Iterator[BinaryIO]:
         partial.unlink(missing_ok=True)
 
 
+class EvenBlocks(io.BufferedIOBase):
+    """Passes bytes on in blocks of one size, since gzip's output depends on how they come."""
+
+    def __init__(self, stream: BinaryIO) -> None:
+        self.stream, self.held = stream, bytearray()
+
+    def write(self, data: Any) -> int:
+        self.held += data
+        while len(self.held) >= BLOCK:
+            self.stream.write(self.held[:BLOCK])
+            del self.held[:BLOCK]
+        return len(data)
+
+    def close(self) -> None:
+        if not self.closed:
+            super().close()
+            with closed_after(self.stream):
+                self.stream.write(self.held)
+
+
 def compressor(stream: BinaryIO, name: str) -> BinaryIO:
     from xopen import xopen
 
-    compressed: BinaryIO = xopen(stream, "wb", threads=0, format=name.rpartition(".")[2])
-    return compressed
+    compressed = xopen(stream, "wb", threads=0, format=name.rpartition(".")[2])
+    return cast(BinaryIO, EvenBlocks(compressed))

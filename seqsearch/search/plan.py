@@ -5,13 +5,14 @@ from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from seqsearch.indexing.budget import MEGABYTE, Budget, Cost, cost_of
+from seqsearch.indexing.groups import READER_SIZE
 from seqsearch.indexing.parts import Part
 from seqsearch.indexing.shard import Reading
 from seqsearch.indexing.store import Store
 from seqsearch.sequences.record import mention
 
-THREAD_SIZE = 8 * MEGABYTE  # What a unit of work takes beside its shard.
-THREADS_SHARE, RESULTS_SHARE = 1 / 8, 1 / 16
+THREAD_SIZE = 16 * MEGABYTE  # What a unit of work takes beside its shard.
+THREADS_SHARE, RESULTS_SHARE = 1 / 5, 1 / 16
 COPYING_SIZE = 24 * MEGABYTE  # What it takes, for a while, to cut a piece from a shard.
 
 Turn = list[Part]
@@ -35,7 +36,11 @@ def share_out(budget: Budget, threads: int, held: int = 0) -> Shares:
 
 
 def held_bytes(store: Store) -> int:
-    return sum(shard.given_bytes for shard in store.shards if not shard.file)
+    """The sequences of a database with no index, and what the heap keeps after reading them."""
+    if store.readings:
+        return 0
+    sequences = sum(shard.given_bytes for shard in store.shards if not shard.file)
+    return sequences + min(store.letters, READER_SIZE // 2)
 
 
 def footprint(part: Part, readings: Collection[Reading]) -> int:

@@ -1,0 +1,41 @@
+"""`seqsearch query --resume`."""
+
+import dataclasses
+import functools
+from pathlib import Path
+from typing import Any
+
+from seqsearch.database import Database
+from seqsearch.options import SearchOptions
+from seqsearch.report.layout import Layout
+from seqsearch.report.resume import write_resuming
+from seqsearch.sequences.progress import Progress, no_progress
+from seqsearch.sequences.reading import Source
+from seqsearch.version import __version__
+
+
+def describe_call(database: Database, options: SearchOptions, format: str, layout: Layout) -> str:
+    """All that the bytes depend on, but for the queries. Resources may change between runs."""
+    chosen = [
+        (field.name, getattr(options, field.name))
+        for field in dataclasses.fields(options)
+        if field.metadata["option"].group != "Resources"
+    ]
+    matrix = Path(options.matrix or "")
+    scores = matrix.read_bytes() if matrix.is_file() else b""
+    summary = database.summary[:-1], database._store.checksum()
+    return repr((__version__, summary, chosen, scores, format, layout.columns, layout.header))
+
+
+def search_resuming(
+    database: Database,
+    queries: Source,
+    given: dict[str, Any],
+    progress: Progress | None,
+    output: str,
+    format: str,
+    layout: Layout,
+) -> None:
+    options = SearchOptions(**given)
+    search = functools.partial(database._results, queries, options, progress or no_progress)
+    write_resuming(output, search, describe_call(database, options, format, layout), format, layout)

@@ -1,0 +1,194 @@
+"""Writing a report so that a run that was killed can be carried on.
+
+The text grows in FILE.unfinished, and FILE.unfinished.json says how much of it is safely on disk,
+and for how many queries. The next run gives the format those queries again, unsearched, and drops
+what it writes of them. So every format numbers and counts as it would have, and need not know.
+"""
+
+import contextlib
+import errno
+import hashlib
+import itertools
+import json
+import logging
+import os
+import shutil
+import threading
+import zlib
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import BinaryIO, NamedTuple
+
+from seqsearch.errors import SeqsearchError
+from seqsearch.report.formats import render
+from seqsearch.report.layout import Layout
+from seqsearch.report.output import (
+    COMPRESSED_SUFFIXES,
+    compressor,
+    whole_file,
+    write_failure,
+)
+from seqsearch.resources import try_lock
+from seqsearch.search.results import Hit, Result
+from seqsearch.sequences.record import Record
+
+LOGGER = logging.getLogger("seqsearch")
+SECONDS_BETWEEN_SAVES = 0.5
+
+
+class Checkpoint(NamedTuple):
+    queries: int = 0
+    checksum: int = 0  # Of those queries.
+    size: int = 0  # Of their text.
+    subjects: int = 0  # How many of the journal's subjects they had.
+
+
+def with_query(checksum: int, query: Record) -> int:
+    title = query.title.encode(errors="replace")
+    return zlib.crc32(b"\n".join((title, query.letters, query.qualities or b"", b"")), checksum)
+
+
+class Journal:
+    """An unfinished report, and how far it has come."""
+
+    def __init__(self, path: Path, text: BinaryIO, call: str) -> None:
+        self.path, self.text, self.notes = path, text, Path(f"{path}.json")
+        self.call = hashlib.sha256(call.encode(errors="replace")).hexdigest()
+        self.subjects: dict[int, None] = {}  # Those written, where a format writes each once.
+        self.reached = self.saved = self.load()
+        self.is_replaying = self.saved.queries > 0
+        if not self.is_replaying:
+            text.truncate(0)
+
+    def refusal(self, cause: str) -> SeqsearchError:
+        return SeqsearchError(f"--resume: {self.path} {cause}; delete it to start again")
+
+    def load(self) -> Checkpoint:
+        if not (size := os.fstat(self.text.fileno()).st_size):  # It is new, or holds nothing.
+            self.notes.unlink(missing_ok=True)
+        try:
+            notes = json.loads(self.notes.read_bytes())
+            call, checkpoint = notes["call"], Checkpoint(*notes["checkpoint"])
+            self.subjects = dict.fromkeys(notes["subjects"])
+        except FileNotFoundError:
+            return Checkpoint()
+        except (ValueError, KeyError, TypeError):
+            raise self.refusal("has damaged notes") from None
+        if call != self.call:
+            raise self.refusal("is from another database, other options or another version")
+        if size < checkpoint.size:
+            raise self.refusal("is cut off")
+        return checkpoint
+
+    def save(self) -> None:
+        """If this fails, the notes before it still hold."""
+        if (reached := self.reached) != self.saved:
+            subjects = list(self.subjects)[: reached.subjects]
+            notes = {"call": self.call, "checkpoint": reached, "subjects": subjects}
+            with contextlib.suppress(OSError):
+                os.fsync(self.text.fileno())
+                with Path(f"{self.notes}.new").open("w") as file:
+                    file.write(json.dumps(notes))
+                    file.flush()
+                    os.fsync(file.fileno())
+                Path(file.name).replace(self.notes)
+                self.saved = reached
+
+    @contextlib.contextmanager
+    def saving(self) -> Iterator[None]:
+        """A thread saves, since the next result may be hours away."""
+        ended = threading.Event()
+
+        def save_often() -> None:
+            while not ended.wait(SECONDS_BETWEEN_SAVES):
+                self.save()
+
+        saver = threading.Thread(target=save_often, daemon=True)
+        saver.start()
+        try:
+            yield
+        finally:
+            ended.set()
+            saver.join()
+            self.save()
+
+    def replay(self, results: Iterator[Result]) -> Iterator[Result]:
+        checksum, blank = 0, Record("", b"")
+        hits = [Hit("", 0, [], number, lambda _: blank) for number in self.subjects]
+        for result in itertools.islice(results, self.saved.queries):
+            checksum = with_query(checksum, result._query)
+            result.hits, hits = hits, []
+            yield result
+        if checksum != self.saved.checksum:
+            raise self.refusal("is from other queries")
+        LOGGER.info(f"resuming after query {self.saved.queries:,}")
+        self.text.seek(self.text.truncate(self.saved.size))
+        self.is_replaying = False
+
+    def follow(self, results: Iterator[Result], keeps_subjects: bool) -> Iterator[Result]:
+        """When a format asks for a result, it has given all its text for those before."""
+        if self.is_replaying:
+            yield from self.replay(results)
+        for result in results:
+            yield result
+            if keeps_subjects:
+                self.subjects.update(dict.fromkeys(hit._number for hit in result.hits))
+            checksum = with_query(self.reached.checksum, result._query)
+            size, subjects = self.text.tell(), len(self.subjects)
+            self.reached = Checkpoint(self.reached.queries + 1, checksum, size, subjects)
+
+    def write(self, piece: str) -> None:
+        if not self.is_replaying:
+            self.text.write(piece.encode(errors="replace"))
+            self.text.flush()
+
+    def hand_over(self, target: Path, name: str) -> None:
+        os.fsync(self.text.fileno())
+        if name.endswith(COMPRESSED_SUFFIXES):
+            self.text.seek(0)
+            with whole_file(target) as file, compressor(file, name) as compressed:
+                shutil.copyfileobj(self.text, compressed)
+            self.path.unlink()
+        else:
+            with contextlib.suppress(OSError):
+                shutil.copymode(target, self.path)
+            shutil.move(self.path, target)
+        self.forget()
+
+    def forget(self) -> None:
+        for path in (self.notes, Path(f"{self.notes}.new")):
+            path.unlink(missing_ok=True)
+
+
+@contextlib.contextmanager
+def journal_of(target: Path, call: str) -> Iterator[Journal]:
+    if target.exists() and not os.access(target, os.W_OK):
+        raise OSError(errno.EACCES, os.strerror(errno.EACCES))
+    path = Path(f"{target}.unfinished")
+    with os.fdopen(os.open(path, os.O_RDWR | os.O_CREAT, 0o666), "r+b") as text:
+        if not try_lock(text.fileno(), path):
+            raise SeqsearchError(f"{target}: another seqsearch is writing it; wait for it")
+        journal = Journal(path, text, call)
+        try:
+            yield journal
+        except BaseException:
+            if not journal.saved.queries:  # There is nothing to carry on from.
+                path.unlink(missing_ok=True)
+                journal.forget()
+            raise
+
+
+def write_resuming(
+    output: str, search: Callable[[int], Iterator[Result]], call: str, format: str, layout: Layout
+) -> None:
+    """`search(n)` leaves the first n queries unsearched. `call` is what else shapes the text."""
+    target = Path(os.path.realpath(output))
+    try:
+        with journal_of(target, call) as journal:
+            with journal.saving():
+                results = journal.follow(search(journal.saved.queries), format == "fasta")
+                for piece in render(format, results, layout):
+                    journal.write(piece)
+            journal.hand_over(target, output)
+    except OSError as error:
+        raise write_failure(output, error) from None
