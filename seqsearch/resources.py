@@ -72,6 +72,14 @@ def mapped_bytes() -> int | None:
     return None
 
 
+def trim_heap() -> None:
+    """glibc keeps freed blocks of up to 32 MB, for each thread, unless it is asked."""
+    import ctypes
+
+    with contextlib.suppress(AttributeError):
+        ctypes.CDLL(None).malloc_trim(0)
+
+
 def try_lock(descriptor: int, path: Path) -> bool:
     """Whether this open file is now ours alone. The lock goes when its process dies."""
     try:

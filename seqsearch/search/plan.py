@@ -59,7 +59,8 @@ def overhead(part: Part, readings: Collection[Reading], cost: Cost) -> int:
 def fitting(part: Part, readings: Collection[Reading], shares: Shares) -> Iterator[Part]:
     """The part, or as many of its parts as it takes for each to fit."""
     needed = footprint(part, readings)
-    fixed = 2 * cost_of(readings, part.whole.alphabet).fixed
+    # A table's offsets do not shrink with its part, and must leave room for some records.
+    fixed = 2.2 * cost_of(readings, part.whole.alphabet).fixed
     if needed <= shares.shards:
         yield part
     elif part.count == 1 or fixed > shares.shards:

@@ -13,7 +13,7 @@ from seqsearch.indexing.frugal import FrugalStore
 from seqsearch.indexing.parts import Part
 from seqsearch.indexing.shard import Reading
 from seqsearch.indexing.store import Store
-from seqsearch.resources import usable_cores
+from seqsearch.resources import trim_heap, usable_cores
 from seqsearch.search.batches import Pace
 from seqsearch.search.plan import Turn, fits_whole, held_bytes, plan_turns, share_out
 from seqsearch.search.ranking import best_rows
@@ -88,6 +88,9 @@ class Sweeper:
         self.turns = self.turns_of(self.parts)
         if not fits_whole(self.store, self.turns, self.readings, self.shares.shards):
             self.store = FrugalStore(self.store, self.shares.shards)
+        self.log_plan()
+
+    def log_plan(self) -> None:
         parts = sum(map(len, self.turns))
         LOGGER.debug(f"{self.workers.threads} threads; {parts} shards in {len(self.turns)} turns")
 
@@ -106,6 +109,7 @@ class Sweeper:
             ]
             if len(turns := self.turns_of(parts)) == 1:
                 self.parts, self.turns = parts, turns
+                self.log_plan()
 
     @property
     def takes_turns(self) -> bool:
@@ -174,3 +178,4 @@ class Sweeper:
             tally.add(units)
         for part in turn:
             part.release()
+        trim_heap()

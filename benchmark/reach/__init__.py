@@ -1,0 +1,1 @@
+"""How far seqsearch reaches: in memory, in size, through kills, and on a cluster."""

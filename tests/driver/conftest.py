@@ -1,0 +1,59 @@
+import pytest
+
+import seqsearch
+from seqsearch.indexing import budget, groups
+from seqsearch.search import plan
+from seqsearch.sequences.reading import read_records
+from tests.cli.conftest import cli  # noqa: F401
+from tests.indexing.samples import DATA, write_fasta
+
+
+def records_of(name):
+    return [(record.title, record.letters.decode()) for record in read_records(DATA / name)]
+
+
+@pytest.fixture(scope="session")
+def files(tmp_path_factory):
+    """Databases and queries of both types. The DNA is in many records, and partly lower case."""
+    folder = tmp_path_factory.mktemp("driver")
+    genome = "".join(letters for _, letters in records_of("genome.fna"))
+    pieces = [genome[start : start + 8000] for start in range(0, len(genome), 6000)]
+    contigs = [(f"c{n}", text[:900].lower() + text[900:]) for n, text in enumerate(pieces)]
+    proteins, reads = records_of("queries.faa"), records_of("reads.fna")[:12]
+    made = {
+        "protein": records_of("proteins.faa"),
+        "dna": contigs,
+        "proteins": [*proteins[:3], ("peptide", proteins[0][1][20:35]), *proteins[3:]],
+        "reads": [*reads[:5], ("primer", genome[5000:5022]), *reads[5:]],
+    }
+    return {name: write_fasta(folder / f"{name}.fa", records) for name, records in made.items()}
+
+
+def index_both(files, name, shard_size):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(groups, "SHARD_SIZE", shard_size)
+        return {
+            kind: seqsearch.index(files[kind], f"{files[kind]}.{name}", translate=kind == "dna")
+            for kind in ("protein", "dna")
+        }
+
+
+@pytest.fixture(scope="session")
+def whole(files):
+    """Each database in one shard."""
+    return index_both(files, "whole", groups.SHARD_SIZE)
+
+
+@pytest.fixture(scope="session")
+def sharded(files):
+    return index_both(files, "sharded", 70_000)
+
+
+@pytest.fixture
+def no_overhead(monkeypatch):
+    """All of --memory goes to shards and rows, so that a few megabytes are tight."""
+    monkeypatch.setattr(budget, "OWN_SIZE", 0)
+    monkeypatch.setattr(budget, "LEAST_LIMIT", 0)
+    monkeypatch.setattr(groups, "READER_SIZE", 0)
+    for name, size in (("READER_SIZE", 0), ("THREAD_SIZE", 1), ("COPYING_SIZE", 0)):
+        monkeypatch.setattr(plan, name, size)

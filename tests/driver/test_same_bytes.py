@@ -1,0 +1,109 @@
+"""How the work is divided never shows in the results."""
+
+import logging
+import re
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+import seqsearch
+from seqsearch.search import batches, plan, sweep
+from seqsearch.sequences.reading import read_records
+from tests.indexing.samples import report
+
+SEARCHES = {
+    "blastp": ("protein", "proteins", {}, "2500K"),
+    "best few": ("protein", "proteins", {"max_targets": 3, "max_hsps": 1}, "2500K"),
+    "unstored seed": ("protein", "proteins", {"word_size": 3, "task": "blastp"}, "500K"),
+    "blastn": ("dna", "reads", {"mask": "lowercase"}, "2600K"),
+    "blastx": ("protein", "reads", {}, "2500K"),
+    "tblastn": ("dna", "proteins", {}, "2500K"),
+}
+
+
+@pytest.fixture(params=SEARCHES)
+def case(request, files, whole):
+    """A check that a search gives the usual bytes, and a memory that is tight for it."""
+    kind, queries, options, memory = SEARCHES[request.param]
+    expected = report(whole[kind], files[queries], threads=1, **options)
+    assert expected.count("bit_score") > 3
+
+    def check(databases, **resources):
+        assert report(databases[kind], files[queries], **options, **resources) == expected
+
+    check.memory = memory
+    return check
+
+
+@pytest.fixture
+def plans(caplog):
+    """The shards and turns of the last plan."""
+    caplog.set_level(logging.DEBUG, "seqsearch")
+    return lambda: tuple(map(int, re.findall(r"(\d+) shards in (\d+) turn", caplog.text)[-1]))
+
+
+def test_threads_shards_and_batches(case, sharded, monkeypatch):
+    case(sharded, threads=5)
+    monkeypatch.setattr(batches, "FIRST_LETTERS", 10**6)
+    case(sharded, threads=1)
+
+
+def test_memory(case, files, whole, sharded, no_overhead, plans):
+    unindexed = {kind: seqsearch.open(files[kind], memory="1M") for kind in whole}
+    assert any(shard.file for shard in unindexed["protein"]._store.shards)
+    for databases in (whole, sharded, unindexed):
+        case(databases, memory=case.memory, threads=2)
+        assert plans()[1] > 1
+
+
+def test_a_lone_batch_is_shared_among_the_threads(case, whole, monkeypatch, plans):
+    monkeypatch.setattr(batches, "FIRST_LETTERS", 10**6)
+    monkeypatch.setattr(sweep, "WORTH_DIVIDING", {"protein": 0, "dna": 0})
+    case(whole, threads=4)
+    assert plans() == (4, 1)
+
+
+def test_queries_whose_rows_outgrow_the_memory_are_put_off(
+    files, sharded, no_overhead, monkeypatch
+):
+    database, taken, take_turn = sharded["protein"], [], sweep.Sweeper.take_turn
+
+    def counting(self, tallies, turn):
+        before = len(tallies)
+        take_turn(self, tallies, turn)
+        taken.append((before, len(tallies)))
+
+    expected = report(database, files["proteins"])
+    monkeypatch.setattr(plan, "RESULTS_SHARE", 0.01)
+    monkeypatch.setattr(sweep, "BYTES_A_LETTER", 1)
+    monkeypatch.setattr(sweep.Sweeper, "take_turn", counting)
+    assert report(database, files["proteins"], memory="1500K") == expected
+    assert any(after < before for before, after in taken)
+
+
+@pytest.mark.parametrize(("kind", "name"), [("protein", "proteins"), ("dna", "reads")])
+def test_alone_or_in_a_batch(files, whole, monkeypatch, kind, name):
+    monkeypatch.setattr(batches, "FIRST_LETTERS", 10**6)
+    queries = list(read_records(files[name]))
+    assert "".join(report(whole[kind], each) for each in queries) == report(whole[kind], queries)
+
+
+def test_python_threads_share_a_database_while_some_release_it(files, whole, no_overhead):
+    database, expected = (
+        seqsearch.open(files["protein"]),
+        report(whole["protein"], files["proteins"]),
+    )
+    with ThreadPoolExecutor(4) as executor:
+        memories = [None, "3M", None, "5M"]
+        found = executor.map(
+            lambda size: report(database, files["proteins"], memory=size), memories
+        )
+        assert list(found) == [expected] * 4
+
+
+def test_subjects_are_numbered_beyond_32_bits(files, sharded):
+    database = seqsearch.open(sharded["protein"].summary.path)
+    store = database._store
+    store.first_numbers = [first + 2**33 * place for place, first in enumerate(store.first_numbers)]
+    found = report(database, files["proteins"], "pairwise")
+    assert found == report(sharded["protein"], files["proteins"], "pairwise")
