@@ -2,15 +2,16 @@
 
 import os
 import random
+from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
-from typing import Any
 
-from seqsearch.database import Database, checked
+from seqsearch.calls import called_as
+from seqsearch.database import Database
 from seqsearch.errors import OptionError
 from seqsearch.indexing.build import write_index
 from seqsearch.indexing.store import Store, index_beside, open_index, open_store
 from seqsearch.indexing.unindexed import shards_in_memory
-from seqsearch.options import CommonOptions, IndexOptions
+from seqsearch.options import CommonOptions, FileName, IndexOptions
 from seqsearch.report.columns import rows
 from seqsearch.search.results import Alignment, Hit, Result
 from seqsearch.sequences.files import source_files
@@ -21,20 +22,19 @@ from seqsearch.sequences.record import Record
 __all__ = ["Alignment", "Database", "Hit", "Record", "Result", "index", "open", "rows"]
 
 
-def index(
-    sources: Source,
-    out: str | os.PathLike[str] | None = None,
-    *,
-    progress: Progress | None = None,
-    **options: Any,
-) -> Database:
-    """Index files or records in the folder `out`, by default beside the one file, and open it.
+@dataclass(frozen=True)
+class IndexCall(IndexOptions):
+    sources: Source
+    out: FileName | None = None
+    _: KW_ONLY
+    progress: Progress | None = None
 
-    The options are those of `seqsearch index`, with `_` for `-`.
-    """
-    chosen = checked(IndexOptions, options)
-    folder = default_folder(sources) if out is None else Path(out)
-    write_index(sources, folder, chosen, progress or no_progress)
+
+@called_as(IndexCall)
+def index(call: IndexCall) -> Database:
+    """Index files or records in the folder `out`, by default beside the one file, and open it."""
+    folder = default_folder(call.sources) if call.out is None else Path(call.out)
+    write_index(call.sources, folder, IndexOptions.of(call), call.progress or no_progress)
     return Database(open_index(folder)[0])
 
 
@@ -56,7 +56,8 @@ def open(
     A file's index is used if it is current. Otherwise the sequences are read into memory, as
     `type` ("protein" or "dna") if that is given, and into temporary files beyond `memory`.
     """
-    return Database(open_store(Path(path), CommonOptions(type=type).type, memory))
+    options = CommonOptions(type=type, memory=memory)
+    return Database(open_store(Path(path), options.type, options.memory))
 
 
 def warm_up() -> None:

@@ -1,14 +1,15 @@
 """An open database, and the search of it."""
 
-import dataclasses
 import itertools
 import os
 from collections.abc import Generator, Iterable, Iterator
-from typing import Any, TextIO, TypeVar, cast
+from dataclasses import KW_ONLY, dataclass
+from typing import NoReturn, TextIO, cast
 
+from seqsearch.calls import method_called_as
 from seqsearch.errors import OptionError, SeqsearchError
 from seqsearch.indexing.store import Store
-from seqsearch.options import CommonOptions, SearchOptions
+from seqsearch.options import SearchOptions
 from seqsearch.report import formats
 from seqsearch.search.batches import with_pauses
 from seqsearch.search.driver import Search
@@ -20,15 +21,14 @@ from seqsearch.sequences.reading import Source, describe, detect_type, read_reco
 from seqsearch.sequences.record import Record, SequenceType
 from seqsearch.sequences.sources import may_wait
 
-Options = TypeVar("Options", bound=CommonOptions)
 MOST_NAMED = 5
 
 
-def checked(kind: type[Options], given: dict[str, Any]) -> Options:
-    valid = [field.name for field in dataclasses.fields(kind)]
-    if unknown := given.keys() - valid:
-        raise OptionError(f"no option {min(unknown)!r}; there are {', '.join(valid)}")
-    return kind(**given)
+@dataclass(frozen=True)
+class SearchCall(SearchOptions):
+    queries: Source
+    _: KW_ONLY
+    progress: Progress | None = None
 
 
 class Database:
@@ -43,6 +43,9 @@ class Database:
     def __repr__(self) -> str:
         store = self._store
         return f"<Database {str(store.path)!r}: {store.count:,} {store.alphabet.name} sequences>"
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("a Database cannot be pickled; call seqsearch.open in each process")
 
     @property
     def summary(self) -> DatabaseSummary:
@@ -92,17 +95,15 @@ class Database:
             named = ", ".join(map(repr, missing[:MOST_NAMED]))
             raise SeqsearchError(f"{self._store.path}: has no sequence {named}{others}")
 
-    def search(
-        self, queries: Source, *, progress: Progress | None = None, **options: Any
-    ) -> Generator[Result, None, None]:
-        """A Result for each query, in their order, as each is finished.
-
-        The options are those of `seqsearch query`, with `_` for `-`.
-        """
-        chosen = checked(SearchOptions, options)
-        if chosen.task:
-            self._settings(chosen.task, chosen)  # Refuse a wrong call now, not at the first result.
-        return self._results(queries, chosen, progress or no_progress)
+    @method_called_as(SearchCall)
+    def search(self, call: SearchCall) -> Generator[Result, None, None]:
+        """A Result for each query, in their order, as each is finished."""
+        options = SearchOptions.of(call)
+        if options.task:
+            self._settings(options.task, options)
+        # Refuse a wrong call now, unless that means waiting for the first query.
+        start = self._results if may_wait(call.queries) else self._start
+        return start(call.queries, options, call.progress or no_progress)
 
     def write(
         self,
@@ -135,9 +136,15 @@ class Database:
         self, source: Source, options: SearchOptions, progress: Progress, skip: int = 0
     ) -> Generator[Result, None, None]:
         """The first `skip` queries are not searched, and get no hits."""
+        yield from self._start(source, options, progress, skip)
+
+    def _start(
+        self, source: Source, options: SearchOptions, progress: Progress, skip: int = 0
+    ) -> Generator[Result, None, None]:
+        """Read as much as settles the task. The search itself waits to be asked."""
         detected, records = detect_type(read_records(source))
         if detected is None:
-            return
+            return reporting([], progress, None)
         query_type = cast(SequenceType, options.type or detected)
         name = options.task or usual_task(query_type, self._store.alphabet.name)
         search = Search(self._store, self._settings(name, options))
@@ -146,10 +153,17 @@ class Database:
         from_pipe = may_wait(source) and (
             hasattr(source, "read") or not isinstance(source, Iterator)
         )
-        done, expected = 0, expected_letters(source) if progress is not no_progress else None
+        expected = expected_letters(source) if progress is not no_progress else None
         skipped = map(search.unsearched, itertools.islice(records, skip))
         searched = search.run(with_pauses(records) if from_pipe else records)
-        for result in itertools.chain(skipped, searched):
-            yield result
-            done += result.query_length
-            progress(done, expected)
+        return reporting(itertools.chain(skipped, searched), progress, expected)
+
+
+def reporting(
+    results: Iterable[Result], progress: Progress, expected: int | None
+) -> Generator[Result, None, None]:
+    done = 0
+    for result in results:
+        yield result
+        done += result.query_length
+        progress(done, expected)

@@ -9,7 +9,7 @@ import numbers
 import os
 import re
 from dataclasses import dataclass, field, fields
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from seqsearch.errors import OptionError
 
@@ -29,7 +29,10 @@ METHOD_OPTIONS = {
     "blast": ("word_size", "seed", "threshold", "window", "xdrop", "xdrop_gapped", "ungapped"),
     "fasta": ("ktup", "band"),
 }
+KINDS: dict[type, Any] = {int: numbers.Integral, float: numbers.Real}
 SIZE_UNITS = {"": 1, "K": 2**10, "M": 2**20, "G": 2**30, "T": 2**40}
+
+FileName = str | os.PathLike[str]
 
 
 class Option(NamedTuple):
@@ -62,16 +65,19 @@ def parse_size(size: str | int) -> int:
 
 
 def check_value(name: str, value: Any, described: Option) -> None:
-    kinds: dict[type, Any] = {
-        int: numbers.Integral,
-        float: numbers.Real,
-        str: (str, os.PathLike),
-    }
+    kind = KINDS.get(described.kind, described.kind)
+    if described.metavar == "SIZE":
+        parse_size(value)
+        return
+    if described.metavar in ("FILE", "MATRIX"):
+        kind = str | os.PathLike
+    # To Python, True is a number and 11.0 is 11.
+    fits = isinstance(value, kind) and isinstance(value, bool) == (kind is bool)
     if described.choices:
-        if value not in described.choices:
+        if not fits or value not in described.choices:
             valid = ", ".join(map(str, described.choices))
             raise OptionError(f"{flag_name(name)}: {value!r} is not one of {valid}")
-    elif not isinstance(value, kinds.get(described.kind, described.kind)):
+    elif not fits:
         raise OptionError(f"{flag_name(name)}: expected {described.kind.__name__}, not {value!r}")
     elif described.kind in (int, float) and not described.least <= value <= described.most:
         limits = f"{described.least:g} or more"
@@ -81,7 +87,23 @@ def check_value(name: str, value: Any, described: Option) -> None:
 
 
 @dataclass(frozen=True, kw_only=True)
-class CommonOptions:
+class Options:
+    """Each field that `option` made is checked. A subclass checks how they go together."""
+
+    def __post_init__(self) -> None:
+        for each in fields(self):
+            value = getattr(self, each.name)
+            if "option" in each.metadata and (value is not None or each.default is not None):
+                check_value(each.name, value, each.metadata["option"])
+
+    @classmethod
+    def of(cls, call: Self) -> Self:
+        """Only this class's fields, from an instance of a subclass."""
+        return cls(**{each.name: getattr(call, each.name) for each in fields(cls)})
+
+
+@dataclass(frozen=True, kw_only=True)
+class CommonOptions(Options):
     type: str | None = option(
         None, "Input", "What the sequences are. Default: detected.", str, ("protein", "dna")
     )
@@ -115,12 +137,7 @@ class CommonOptions:
     )
 
     def __post_init__(self) -> None:
-        for each in fields(self):
-            value = getattr(self, each.name)
-            if each.name == "memory" and value is not None:
-                parse_size(value)
-            elif value is not None or each.default is not None:
-                check_value(each.name, value, each.metadata["option"])
+        super().__post_init__()
         if self.seed is not None and self.word_size is not None:
             raise OptionError("--seed and --word-size both set the seed; give one of them")
         if self.seed is not None and not re.fullmatch("1[01]{0,30}1", self.seed):
@@ -199,7 +216,7 @@ class SearchOptions(CommonOptions):
         0.0, "Filters", "Least percent of the subject in an alignment.", float, least=0, most=100
     )
 
-    matrix: str | None = option(
+    matrix: FileName | None = option(
         None, "Scoring", "A BLOSUM or PAM matrix's name, or a matrix file.", str, metavar="MATRIX"
     )
     match: int | None = option(None, "Scoring", "Score of two like bases.", int, least=1, most=100)

@@ -2,14 +2,21 @@
 
 import os
 from collections.abc import Iterator
-from typing import Any
+from dataclasses import dataclass
 
-from seqsearch.database import checked
+from seqsearch.calls import called_as
 from seqsearch.errors import OptionError
+from seqsearch.options import FileName
 from seqsearch.pairs import dots, matrices, results
 from seqsearch.pairs.compare import Aligner
 from seqsearch.pairs.inputs import Sides, read_sides
-from seqsearch.pairs.options import AlignOptions, DotOptions, MatrixOptions, plot_format
+from seqsearch.pairs.options import (
+    AlignOptions,
+    DotOptions,
+    MatrixOptions,
+    as_in_search,
+    plot_format,
+)
 from seqsearch.report import comparison, dot_picture, dot_text, score_table
 from seqsearch.report.output import open_bytes, open_output, write_failure
 from seqsearch.sequences.reading import Source
@@ -32,19 +39,22 @@ class ScoreTable(matrices.ScoreTable):
         return score_table.render(self)
 
 
-def align(query: Source, subject: Source, **options: Any) -> Comparison:
-    """The optimal alignment of two sequences. `print` shows it as `seqsearch align` does.
+@dataclass(frozen=True)
+class AlignCall(AlignOptions):
+    query: Source
+    subject: Source
 
-    The options are those of `seqsearch align`, with `_` for `-`.
-    """
-    chosen = checked(AlignOptions, options)  # type: ignore[type-var]
-    sides = read_sides(query, subject, chosen)
+
+@called_as(AlignCall)
+def align(call: AlignCall) -> Comparison:
+    """The optimal alignment of two sequences. `print` shows it as `seqsearch align` does."""
+    sides = read_sides(call.query, call.subject, call)
     if len(sides.queries) > 1 or len(sides.subjects) > 1:
         raise OptionError(
             f"align takes one sequence on each side, not {len(sides.queries):,} and"
             f" {len(sides.subjects):,}; call it for each pair"
         )
-    return Comparison(**vars(next(compare_all(sides, chosen))))
+    return Comparison(**vars(next(compare_all(sides, AlignOptions.of(call)))))
 
 
 def compare_all(sides: Sides, options: AlignOptions) -> Iterator[results.Comparison]:
@@ -52,44 +62,42 @@ def compare_all(sides: Sides, options: AlignOptions) -> Iterator[results.Compari
     return (aligner.compare(query, each) for query in sides.queries for each in sides.subjects)
 
 
-def dotplot(
-    query: Source,
-    subject: Source | None = None,
-    out: str | os.PathLike[str] | None = None,
-    **options: Any,
-) -> DotPlot:
-    """The dot plot of two sequences, or of one with itself, written to `out` if that is given.
+@dataclass(frozen=True)
+class DotCall(DotOptions):
+    query: Source
+    subject: Source | None = None
+    out: FileName | None = None
 
-    The options are those of `seqsearch dotplot`, with `_` for `-`.
-    """
-    chosen = checked(DotOptions, options)  # type: ignore[type-var]
-    name = "-" if out is None else os.fspath(out)
-    format = plot_format(chosen, name)
-    sides = read_sides(query, subject, chosen)
-    columns = rows = chosen.size or (TEXT_COLUMNS if format == "text" else PICTURE_CELLS)
+
+@called_as(DotCall)
+def dotplot(call: DotCall) -> DotPlot:
+    """The dot plot of two sequences, or of one with itself, written to `out` if that is given."""
+    name = "-" if call.out is None else os.fspath(call.out)
+    format = plot_format(call, name)
+    sides = read_sides(call.query, call.subject, call)
+    columns = rows = call.size or (TEXT_COLUMNS if format == "text" else PICTURE_CELLS)
     if format == "text" and sum(len(each.letters) for each in sides.subjects) > rows:
         rows //= 2  # A character is twice as high as it is wide.
-    plot = DotPlot(**vars(dots.plot_dots(sides, chosen, rows, columns)))
-    if out is not None and format == "text":
+    plot = DotPlot(**vars(dots.plot_dots(sides, call, rows, columns)))
+    if call.out is not None and format == "text":
         write_text(str(plot), name)
-    elif out is not None:
+    elif call.out is not None:
         write_bytes(dot_picture.render(plot, format), name)
     return plot
 
 
-def matrix(
-    matrix: str | os.PathLike[str] | None = None,
-    out: str | os.PathLike[str] | None = None,
-    **options: Any,
-) -> ScoreTable:
-    """A matrix with its statistics. If `out` is given, it is written there, for use as `matrix=`.
+@dataclass(frozen=True)
+class MatrixCall(MatrixOptions):
+    matrix: FileName | None = as_in_search("matrix")  # Here it may be given by position.
+    out: FileName | None = None
 
-    The options are those of `seqsearch matrix`, with `_` for `-`.
-    """
-    chosen = checked(MatrixOptions, options | {"matrix": matrix})  # type: ignore[type-var]
-    table = ScoreTable(**vars(matrices.score_table(chosen)))
-    if out is not None:
-        write_text(str(table), os.fspath(out))
+
+@called_as(MatrixCall)
+def matrix(call: MatrixCall) -> ScoreTable:
+    """A matrix and its statistics. If `out` is given, it is written there, for use as `matrix=`."""
+    table = ScoreTable(**vars(matrices.score_table(call)))
+    if call.out is not None:
+        write_text(str(table), os.fspath(call.out))
     return table
 
 

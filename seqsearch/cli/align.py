@@ -35,7 +35,7 @@ HEADER = Option("Output", "Begin with the columns' names.", bool)
 @option("format", None, FORMAT)
 @option("columns", None, COLUMNS)
 @option("header", False, HEADER)
-@options_from(AlignOptions)  # type: ignore[arg-type]
+@options_from(AlignOptions)
 @verbosity_options
 def align(
     query: str,

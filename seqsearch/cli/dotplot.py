@@ -30,7 +30,7 @@ from seqsearch.pairs.options import DotOptions, plot_format
     metavar="FILE",
     help="Write here: .png, .svg or .txt. Default: text on standard output.",
 )
-@options_from(DotOptions)  # type: ignore[arg-type]
+@options_from(DotOptions)
 @verbosity_options
 def dotplot(query: str, subject: str | None, output: str, **options: Any) -> None:
     """Draw where two sequences are alike.

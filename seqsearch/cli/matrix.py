@@ -20,7 +20,7 @@ from seqsearch.pairs.options import MatrixOptions
 @click.command(cls=Command)
 @click.argument("name", metavar="[MATRIX]", type=PATH, required=False)
 @output_option
-@options_from(MatrixOptions)  # type: ignore[arg-type]
+@options_from(MatrixOptions)
 @verbosity_options
 def matrix(name: str | None, output: str, **options: Any) -> None:
     """Show or build a scoring matrix, with its statistics.

@@ -14,7 +14,7 @@ import click
 from seqsearch.cli.help import GroupedOption
 from seqsearch.cli.messages import LOGGER
 from seqsearch.errors import OptionError
-from seqsearch.options import CommonOptions, Option, flag_name
+from seqsearch.options import Option, Options, flag_name
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -32,7 +32,7 @@ PATH = FileName()
 METAVARS = {int: "N", float: "X", str: "TEXT"}
 
 
-def options_from(options: type[CommonOptions]) -> Callable[[Function], Function]:
+def options_from(options: type[Options]) -> Callable[[Function], Function]:
     """Give a command an option for each field of the class."""
 
     def decorate(function: Function) -> Function:
@@ -115,7 +115,7 @@ def announce_typing(what: str) -> None:
         LOGGER.info("reading %s from the terminal; end them with Ctrl-D", what)
 
 
-def protect_inputs(output: str, inputs: Iterable[str | None]) -> None:
+def protect_inputs(output: str, inputs: Iterable[str | os.PathLike[str] | None]) -> None:
     """Refuse an output that is an input under any name, or that lies inside an index."""
     target = Path(os.path.realpath(output))
     if output == "-" or (target.exists() and not target.is_file()):

@@ -5,7 +5,7 @@ from pathlib import PurePath
 from typing import Any
 
 from seqsearch.errors import OptionError
-from seqsearch.options import SearchOptions, check_value, flag_name, option
+from seqsearch.options import FileName, Options, SearchOptions, flag_name, option
 from seqsearch.sequences.record import SequenceType
 
 DISTANCES = ("edit", "lcs", "hamming")
@@ -32,17 +32,11 @@ def as_in_search(name: str, **changes: Any) -> Any:
 
 
 @dataclass(frozen=True, kw_only=True)
-class ScoreOptions:
-    type: SequenceType | None = as_in_search("type")  # noqa: RUF009
-    matrix: str | None = as_in_search("matrix")
+class ScoreOptions(Options):
+    type: SequenceType | None = as_in_search("type")
+    matrix: FileName | None = as_in_search("matrix")
     match: int | None = as_in_search("match")
     mismatch: int | None = as_in_search("mismatch", most=0)
-
-    def __post_init__(self) -> None:
-        for each in fields(self):
-            value = getattr(self, each.name)
-            if value is not None or each.default is not None:
-                check_value(each.name, value, each.metadata["option"])
 
     def given(self, *names: str) -> list[str]:
         """The flags of those options that have a value."""
@@ -200,7 +194,7 @@ def plot_format(options: DotOptions, name: str) -> str:
 
 @dataclass(frozen=True, kw_only=True)
 class MatrixOptions(GapOptions):
-    blocks: str | None = option(
+    blocks: FileName | None = option(
         None, "Building", "Build a BLOSUM matrix from blocks or an alignment.", str, metavar="FILE"
     )
     cluster: float | None = option(

@@ -1,10 +1,12 @@
 """What a search finds: for each query a Result, for each subject a Hit, and its Alignments."""
 
+import functools
 import math
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from dataclasses import dataclass, field, fields
+from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 
+from seqsearch.errors import SeqsearchError
 from seqsearch.sequences.record import Record, SequenceType, first_word
 from seqsearch.stats.parameters import Karlin
 
@@ -20,6 +22,16 @@ class AlignedText(NamedTuple):
     cigar: str
     titles: tuple[str, str] = ("query", "subject")
     lengths: tuple[int, int] = (0, 0)  # Of the whole query and the whole subject.
+
+
+def detached(item: "Alignment | Hit", **links: Any) -> tuple[Any, ...]:
+    """What to pickle: the fields, with `links` in place of those that reach into the database."""
+    values = {each.name: getattr(item, each.name) for each in fields(item)} | links
+    return type(item), tuple(values.values())
+
+
+def left_behind(number: int) -> NoReturn:
+    raise SeqsearchError("a pickled or copied Hit has no subject_sequence; use Database.fetch")
 
 
 @dataclass(slots=True)
@@ -51,6 +63,9 @@ class Alignment:
     init1: int | None = field(default=None, repr=False)
     initn: int | None = field(default=None, repr=False)
     opt: int | None = field(default=None, repr=False)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return detached(self, _spell=functools.partial(AlignedText, *self._spell()))
 
     @property
     def mismatches(self) -> int:
@@ -101,6 +116,9 @@ class Hit:
     alignments: list[Alignment]
     _number: int = field(repr=False)  # The subject's place in the database, from 0.
     _fetch: Callable[[int], Record] = field(repr=False, compare=False)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return detached(self, _fetch=left_behind)  # The subject may be a whole chromosome.
 
     @property
     def subject_id(self) -> str:
