@@ -26,7 +26,7 @@ MOST_NAMED = 5
 
 @dataclass(frozen=True)
 class SearchCall(SearchOptions):
-    queries: Source
+    queries: Source = ()  # None are needed with `profile`.
     _: KW_ONLY
     progress: Progress | None = None
 
@@ -143,12 +143,20 @@ class Database:
     ) -> Generator[Result, None, None]:
         """Read as much as settles the task. The search itself waits to be asked."""
         detected, records = detect_type(read_records(source))
-        if detected is None:
+        if detected and options.profile:
+            raise OptionError("--profile is the query; give no other")
+        if not (detected or options.profile):
             return reporting([], progress, None)
-        query_type = cast(SequenceType, options.type or detected)
+        query_type = cast(SequenceType, options.type or detected or "protein")
         name = options.task or usual_task(query_type, self._store.alphabet.name)
-        search = Search(self._store, self._settings(name, options))
+        settings = self._settings(name, options)
         records = require_type(records, TASKS[name].program.query_type, describe(source))
+        if options.profile or options.learns_profiles:
+            from seqsearch.profiles import profile_search
+
+            search, records = profile_search(self._store, settings, records, skip)
+        else:
+            search = Search(self._store, settings)
         # An iterator of the caller's may not bear being read from another thread; a file does.
         from_pipe = may_wait(source) and (
             hasattr(source, "read") or not isinstance(source, Iterator)

@@ -247,6 +247,22 @@ class SearchOptions(CommonOptions):
         None, "Scoring", "Database letters to assume in E-values.", int, least=1, metavar="N"
     )
 
+    iterations: int = option(
+        1, "Profiles", "Rounds of search with a profile of the hits.", int, least=1, metavar="N"
+    )
+    inclusion_evalue: float = option(
+        0.002, "Profiles", "Largest E-value of a hit that a profile learns from.", float, least=0
+    )
+    profile: str | None = option(
+        None, "Profiles", "Query with a saved profile, a PSSM or an alignment.", str, metavar="FILE"
+    )
+    save_profile: str | None = option(
+        None, "Profiles", "Write the profiles of the last round's hits.", str, metavar="FILE"
+    )
+    save_pssm: str | None = option(
+        None, "Profiles", "Write them as BLAST+'s ASCII PSSM.", str, metavar="FILE"
+    )
+
     threshold: int | None = option(
         None, "Seeding", "Least score of a neighbourhood word.", int, least=1, metavar="T"
     )
@@ -288,6 +304,10 @@ class SearchOptions(CommonOptions):
             )
         if self.by_regression and self.composition == "adjust":
             raise OptionError("--composition adjust goes with --statistics karlin")
+
+    @property
+    def learns_profiles(self) -> bool:
+        return self.iterations > 1 or bool(self.save_profile or self.save_pssm)
 
     @property
     def by_regression(self) -> bool:

@@ -84,8 +84,15 @@ def query(
     if resume and not is_plain_file(output):
         raise OptionError("--resume needs -o with the name of a file")
     chosen_columns = choose_columns(columns)
-    queries = queries or ("-",)
-    protect_inputs(output, [db, f"{db}.ssi", *queries, options["matrix"]])
+    queries = queries or (() if options["profile"] else ("-",))
+    inputs = [db, f"{db}.ssi", *queries, options["matrix"], options["profile"]]
+    saved = list(filter(None, (options["save_profile"], options["save_pssm"])))
+    if resume and saved:
+        raise OptionError("--resume cannot complete a file of profiles; save them in one run")
+    if len({output, *saved}) <= len(saved):
+        raise OptionError("-o, --save-profile and --save-pssm need different files")
+    for destination in (output, *saved):
+        protect_inputs(destination, inputs)
     _, *sources = as_sources([db, *queries])
 
     from seqsearch import api

@@ -50,6 +50,10 @@ class Store:
         shards = map(self.shards.__getitem__, places.tolist())
         return list(map(Shard.title, shards, local.tolist()))
 
+    def text(self, number: int, start: int, end: int) -> bytes:
+        shard, number = self.locate(number)
+        return shard.text(number, start, end)
+
     def record(self, number: int) -> Record:
         shard, number = self.locate(number)
         return shard.record(number)

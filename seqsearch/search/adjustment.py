@@ -5,15 +5,17 @@ from typing import NamedTuple
 import numpy as np
 
 from seqsearch.scoring.matrix import WALL
+from seqsearch.scoring.profile import Profile
 from seqsearch.search.matches import Match
 from seqsearch.sequences.alphabet import CODES, SEPARATOR, STOP, UNKNOWN_RESIDUE
 from seqsearch.sequences.packed import PADDING, Packed, bounds
 from seqsearch.sequences.seg import SUBJECT_SEG, mask_low_complexity
 from seqsearch.simd.array import Array
 from seqsearch.simd.compile import inline, leaf, subroutine
-from seqsearch.simd.memory import aligned, copy
+from seqsearch.simd.memory import aligned, at, copy
 from seqsearch.simd.vector import splat, store
 from seqsearch.stats.composition import Model, Scratch, adjust_matrix, count_residues, new_scratch
+from seqsearch.stats.profile_composition import adjust_profile
 
 TRANSLATED_BORDER = 200  # Of a translated sequence, only so much beside an alignment matters.
 STOP_MARGIN = 20  # Residues so near a stop codon are likely not coding.
@@ -37,8 +39,8 @@ class Adjusted(NamedTuple):
 
 
 @subroutine
-def new_adjusted(longest_subject: int) -> Adjusted:
-    scores = aligned(CODES * CODES, np.int16).reshape(CODES, CODES)
+def new_adjusted(longest_subject: int, rows: int) -> Adjusted:
+    scores = aligned(rows * CODES, np.int16).reshape(rows, CODES)
     for row in range(CODES):
         store(scores, row * CODES, splat(np.int16(WALL), CODES))
     letters = np.empty(longest_subject + 2 * PADDING, np.uint8)
@@ -80,16 +82,18 @@ def coding_stretch(
 @subroutine
 def adjust_pair(
     match: Match,
-    residues: Array,
+    profile: Profile,
+    nats: Array,
     whole_query: tuple[int, int],
     subjects: Packed,
     masks: bool,
     adjustment: Adjustment,
     adjusted: Adjusted,
 ) -> tuple[int, int]:
-    """Fill `adjusted`, and return the subject's window that it holds. `residues` are queries'."""
-    model, _, query_translated, subjects_translated = adjustment
+    """Fill `adjusted`, and return the subject's window that it holds."""
+    model, scale, query_translated, subjects_translated = adjustment
     scores, letters, scratch, made_for = adjusted
+    residues = profile.rows
     whole_subject = bounds(subjects, match.subject)
     query = window_around(whole_query, match.query_start, match.query_end, query_translated)
     start, end = window_around(
@@ -112,7 +116,11 @@ def adjust_pair(
     if subjects_translated:
         aligned_part = match.subject_start + shift, match.subject_end + shift
         subject = coding_stretch(letters, subject, *aligned_part)
-    codes = count_residues(residues, query[0], query[1], scratch.query)
-    codes |= count_residues(letters, subject[0], subject[1], scratch.subject)
-    adjust_matrix(model, scratch, lengths, codes, scores)
+    codes = count_residues(letters, subject[0], subject[1], scratch.subject)
+    if len(profile.scores) > CODES:
+        rows = at(residues, query[0]), at(residues, query[1] - 1) + 1
+        adjust_profile(model, scratch, profile, nats, rows, scale, scores)
+    else:
+        codes |= count_residues(residues, query[0], query[1], scratch.query)
+        adjust_matrix(model, scratch, lengths, codes, scores)
     return start, end

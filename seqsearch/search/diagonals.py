@@ -69,8 +69,8 @@ def query_words(
     ends = np.flatnonzero(visible)[np.argsort(words[visible], kind="stable")] + ktup
     own = np.maximum(profile.scores[profile.rows[start : start + len(letters)], letters], 1)
     arrays = offsets, np.pad(ends, (0, CHUNK)), np.pad(np.cumsum(own), (1, 0))
-    offsets, ends, own_sums = (array.astype(np.int32) for array in arrays)
-    return QueryWords(offsets, ends, own_sums, digits, bits, ktup, start)
+    listed, places, own_sums = (array.astype(np.int32) for array in arrays)
+    return QueryWords(listed, places, own_sums, digits, bits, ktup, start)
 
 
 @leaf

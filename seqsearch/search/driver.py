@@ -54,6 +54,8 @@ class Search:
         return Result([], record, self.summaries[is_short])
 
     def calibrated(self, queries: Queries, settings: Settings) -> Queries:
+        if not settings.options.by_regression:
+            return queries
         from seqsearch.search.calibration import calibrated, sample_of
 
         self.sample = self.sample or sample_of(self.store, settings)
@@ -65,10 +67,11 @@ class Search:
             own = [record for record, its in zip(records, is_short, strict=True) if its == kind]
             settings = self.settings_for(kind)
             queries = prepare_queries([record.letters for record in own], settings)
-            if settings.options.by_regression:
-                queries = self.calibrated(queries, settings)
-            groups[kind] = own, Job(queries, settings)
+            groups[kind] = own, Job(self.calibrated(queries, settings), settings)
         return Batch(is_short, groups)
+
+    def is_enough(self, batches: int, letters: int, sweeper: Sweeper) -> bool:
+        return sweeper.is_enough(batches, letters)
 
     def start(self, some: list[Batch], sweeper: Sweeper) -> Iterator[Result]:
         """Set the workers going. The results wait for them only when they are asked for."""
@@ -103,7 +106,7 @@ class Search:
                 if batch:
                     waiting.append(self.prepare(batch))
                     letters += letters_in(batch)
-                if waiting and (not batch or sweeper.is_enough(len(waiting), letters)):
+                if waiting and (not batch or self.is_enough(len(waiting), letters, sweeper)):
                     running.append(self.start(waiting, sweeper))
                     waiting, letters = [], 0
                 while len(running) > (sweeper.most_ahead if batch else 0):

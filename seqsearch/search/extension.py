@@ -29,6 +29,7 @@ class Extension(NamedTuple):
 
     gapping: Gapping
     adjustment: Adjustment
+    nats: Array  # The scores of the profile's positions before rounding.
     unit: int  # Its scores are so many times the raw ones.
     statistics: Statistics
     spaces: Array  # Each query reading's search space.
@@ -99,7 +100,10 @@ def extend_matches(
     Returns a table of the alignments, which of them are significant, and those ones' runs.
     """
     adjustment, longest = extension.adjustment, longest_subject(candidates, subjects)
-    workspace, adjusted = new_workspace(longest + len(queries.letters)), new_adjusted(longest)
+    workspace, adjusted = (
+        new_workspace(longest + len(queries.letters)),
+        new_adjusted(longest, len(profile.scores)),
+    )
     table, runs = np.empty((len(candidates), MATCH_FIELDS), np.int64), np.empty(1024, np.uint32)
     significant, bins, count, run_count = np.empty(len(candidates), np.bool_), new_bins(), 0, 0
     for number in range(len(candidates)):
@@ -111,8 +115,10 @@ def extend_matches(
         query, subject = bounds(queries, match.context), bounds(subjects, match.subject)
         if adjustment.scale:
             masks = not nearly_identical(match, query[1] - query[0])
-            own = Profile(masked_rows if masks else profile.rows, adjusted.scores, profile.narrow)
-            subject = adjust_pair(match, own.rows, query, subjects, masks, adjustment, adjusted)
+            own = Profile(masked_rows if masks else profile.rows, profile.scores, profile.narrow)
+            sides = query, subjects, masks
+            subject = adjust_pair(match, own, extension.nats, *sides, adjustment, adjusted)
+            own = Profile(own.rows, adjusted.scores, own.narrow)
             letters, shift = adjusted.letters, PADDING - subject[0]
         pair = Pair(own, queries.letters, letters, shift, query, subject)
         match = extend_both_ways(match, pair, extension, workspace)

@@ -5,20 +5,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seqsearch.scoring.profile import make_profile
+from seqsearch.scoring.profile import Profile, make_profile
 from seqsearch.search.masking import masks_of
 from seqsearch.search.neighbourhood import neighbourhoods_of
+from seqsearch.search.scoring import Scoring
 from seqsearch.search.segments import Seeding
 from seqsearch.search.settings import Settings
-from seqsearch.sequences.alphabet import ALPHABETS, UNKNOWN_RESIDUE
+from seqsearch.sequences.alphabet import ALPHABETS, CODES, SEPARATOR, UNKNOWN_RESIDUE
 from seqsearch.sequences.frames import strands, translate
 from seqsearch.sequences.packed import Packed, pack
 from seqsearch.simd.array import Array
 from seqsearch.stats.evalue import SearchSpaces, search_spaces
+from seqsearch.stats.profile_composition import exact_scores
 from seqsearch.stats.regression import Fit
 
 # The screens are never stricter than this E-value asks: a band shows only part of a long alignment.
 STRICTEST_SCREEN = 1e-3
+MOST_PROFILE_POSITIONS = 2**16 - CODES  # In a batch: a profile's rows are numbered in 16 bits.
 
 
 class Queries(NamedTuple):
@@ -27,6 +30,7 @@ class Queries(NamedTuple):
     lengths: Array  # Of the queries as given.
     seeding: Seeding
     masked_rows: Array  # The profile's rows for an adjusted matrix: X where complexity is low.
+    nats: Array  # The scores of the profile's positions before rounding.
     spaces: SearchSpaces  # For each context, as are the next.
     band_scores: Array  # What a segment's surroundings must score.
     fits: Fit | None = None  # Where statistics come from a regression.
@@ -39,11 +43,26 @@ def readings_of(records: Packed, settings: Settings) -> Packed:
     return strands(records, settings.query_frames) if program.query_type == "dna" else records
 
 
-def prepare_queries(texts: Sequence[bytes], settings: Settings) -> Queries:
+def position_profile(readings: Packed, nats: Array, scoring: Scoring) -> Profile:
+    """The matrix's rows, which the separators use, and then a row for each position."""
+    places = np.flatnonzero(readings.letters != SEPARATOR)
+    rows, matrix = readings.letters.astype(np.uint16), scoring.kernel_scores
+    scores = matrix[rows[places]]
+    scores[:, : nats.shape[1]] = np.rint(nats / scoring.ungapped.karlin.lambda_)
+    rows[places] = CODES + np.arange(len(places))
+    return make_profile(rows, np.vstack((matrix, scores)))
+
+
+def prepare_queries(
+    texts: Sequence[bytes], settings: Settings, profiles: Sequence[Array] = ()
+) -> Queries:
+    """`profiles` are the queries' own scores in nats, if they have any."""
     scoring, words = settings.scoring, settings.words
     records = pack(texts, ALPHABETS[settings.task.program.query_type])
     readings = readings_of(records, settings)
     profile = word_profile = make_profile(readings.letters, scoring.kernel_scores)
+    if profiles:
+        profile = word_profile = position_profile(readings, np.concatenate(profiles), scoring)
     if words.exact_scores is not None:
         word_profile = make_profile(profile.rows, words.exact_scores)
 
@@ -56,7 +75,7 @@ def prepare_queries(texts: Sequence[bytes], settings: Settings) -> Queries:
     band_scores = triggers + (settings.effort.band * (reported - triggers)).astype(np.int64)
 
     masks, masked_rows = masks_of(texts, records, readings, settings), profile.rows
-    if settings.adjustment.scale:
+    if settings.adjustment.scale and not profiles:
         masked_rows = np.where(masks.low_complexity, np.uint16(UNKNOWN_RESIDUE), profile.rows)
     seeding = Seeding(
         readings,
@@ -67,4 +86,6 @@ def prepare_queries(texts: Sequence[bytes], settings: Settings) -> Queries:
         words.rules,
         triggers,
     )
-    return Queries(records.lengths, seeding, masked_rows, spaces, band_scores)
+    return Queries(
+        records.lengths, seeding, masked_rows, exact_scores(profiles), spaces, band_scores
+    )

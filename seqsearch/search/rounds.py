@@ -17,6 +17,7 @@ def final_extension(queries: Queries, settings: Settings) -> Extension:
     return Extension(
         settings.gapping(settings.xdrop_final, max(settings.adjustment.scale, 1)),
         settings.adjustment,
+        queries.nats,
         settings.final_unit,
         settings.statistics,
         queries.spaces.sizes,

@@ -26,7 +26,7 @@ def without_column(table, index):
 
 def test_every_blast_column_has_blasts_bytes(search):
     columns = blast_columns(search)
-    assert set(COLUMNS) - set(columns) == {"cigar", "pvalue"}
+    assert set(COLUMNS) - set(columns) == {"cigar", "pvalue", "init1", "initn", "opt", "zscore"}
     ours, theirs = (
         search.report("commented", columns=columns, signed=False),
         search.blast_output("tsv"),
