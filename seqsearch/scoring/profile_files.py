@@ -4,7 +4,6 @@ import json
 import math
 import os
 import re
-from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -20,8 +19,9 @@ from seqsearch.stats.parameters import Karlin
 FORMAT = 1
 ORDER = PROTEIN.letters[:RESIDUES]
 LARGEST_NATS = 13
+PSSM_START = "Last position-specific scoring matrix"
 PSSM_HEAD = (
-    "Last position-specific scoring matrix computed, weighted observed percentages rounded down,"
+    f"{PSSM_START} computed, weighted observed percentages rounded down,"
     " information per position, and relative weight of gapless real matches to pseudocounts"
 )
 PSSM_ROW = re.compile(r"^ *(\d+) +([A-Za-z*])((?: *-?\d+(?![\d.])){20})", re.MULTILINE)
@@ -107,17 +107,17 @@ def read_profiles(path: str | os.PathLike[str], prior: Prior, lambda_: float) ->
     if text.startswith("{"):
         lines = enumerate(text.split("\n"), 1)
         return [from_json_line(line, f"{path}, line {n}") for n, line in lines if line.strip()]
-    is_pssm = text.startswith(PSSM_HEAD[:37])
-    parts: Sequence[str | list[bytes]]
-    parts = text.split(PSSM_HEAD[:37])[1:] if is_pssm else split_blocks(content)
-    if not parts:
+    if text.startswith(PSSM_START):
+        parts = text.split(PSSM_START)[1:]
+        named = zip(parts, numbered(name, len(parts)), strict=True)
+        return [from_pssm(part, title, lambda_, str(path)) for part, title in named]
+    if not (blocks := split_blocks(content)):
         raise SeqsearchError(f"{path}: holds no profile, PSSM or alignment")
-    titles = [f"{name}_{n + 1}" for n in range(len(parts))] if len(parts) > 1 else [name]
-    if text.startswith(">") and len(parts) == 1:
-        titles = [text.partition("\n")[0][1:].strip() or name]
-    return [
-        from_pssm(part, title, lambda_, str(path))
-        if isinstance(part, str)
-        else from_alignment(part, title, prior, str(path))
-        for part, title in zip(parts, titles, strict=True)
-    ]
+    if text.startswith(">"):
+        name = text.partition("\n")[0][1:].strip() or name
+    titled = zip(blocks, numbered(name, len(blocks)), strict=True)
+    return [from_alignment(rows, title, prior, str(path)) for rows, title in titled]
+
+
+def numbered(name: str, count: int) -> list[str]:
+    return [f"{name}_{number + 1}" for number in range(count)] if count > 1 else [name]

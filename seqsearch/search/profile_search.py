@@ -17,7 +17,7 @@ from seqsearch.search.results import Result
 from seqsearch.search.settings import Settings
 from seqsearch.search.sweep import Sweeper
 from seqsearch.search.workers import Job
-from seqsearch.sequences.record import mention
+from seqsearch.sequences.record import Record, mention
 
 BATCHES_A_THREAD = 16  # So many that a round's last stragglers leave little time idle.
 
