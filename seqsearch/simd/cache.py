@@ -6,6 +6,7 @@ its code depends on, and appears atomically, so it can be neither stale nor half
 """
 
 import contextlib
+import fcntl
 import functools
 import hashlib
 import logging
@@ -14,21 +15,28 @@ import pickle
 import re
 import sys
 import tempfile
-from collections.abc import Callable, Iterator
+import time
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import llvmlite
 import numba
-from numba.core import serialize
+import numpy
+from numba.core import serialize, sigutils
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.runtime import rtsys
 
 from seqsearch.simd.cpu import FORM
+from seqsearch.version import __version__
 
 PACKAGE = Path(__file__).parents[1]
-IMPORT = re.compile(rb"^from (seqsearch[\w.]*) import", re.MULTILINE)
+IMPORT = re.compile(rb"^(?:from|import) (seqsearch[\w.]*)(?: import (\([^)]*|.*))?", re.MULTILINE)
+SUFFIX = ".sscache"  # Only such files are ever removed: the folder may hold the user's too.
+DAY = 86_400
+KEPT_UNUSED = 30 * DAY
+PATIENCE = 120  # Seconds to wait for another process's kernel. That process may be suspended.
 
 
 def candidate_folders() -> Iterator[Path]:
@@ -48,34 +56,110 @@ def candidate_folders() -> Iterator[Path]:
 def read_cached(name: str) -> bytes | None:
     """The stored bytes, if some cache folder has them whole."""
     for folder in candidate_folders():
+        path = folder / f"{name}{SUFFIX}"
         with contextlib.suppress(OSError):
-            stored = (folder / name).read_bytes()
+            stored = path.read_bytes()
             if stored[:32] == hashlib.sha256(stored[32:]).digest():
+                note_use(path)
                 return stored[32:]
     return None
+
+
+def note_use(path: Path) -> None:
+    with contextlib.suppress(OSError):  # The folder may be read-only.
+        if path.stat().st_mtime < time.time() - DAY:
+            os.utime(path)
 
 
 def write_cached(name: str, content: bytes) -> None:
     """Store the bytes in the first folder that takes them. With none, the work is only slower."""
     for folder in candidate_folders():
-        partial = folder / f"{name}.{os.urandom(8).hex()}.partial"
+        partial = folder / f"{name}.{os.urandom(8).hex()}.partial{SUFFIX}"
         try:
             folder.mkdir(parents=True, exist_ok=True)
+            remove_unused(folder)
             partial.write_bytes(hashlib.sha256(content).digest() + content)
-            partial.replace(folder / name)
+            partial.replace(folder / f"{name}{SUFFIX}")
             return
         except OSError:
             with contextlib.suppress(OSError):
                 partial.unlink()
 
 
+@functools.cache  # Once in a process is enough.
+def remove_unused(folder: Path) -> None:
+    for path in folder.glob(f"*{SUFFIX}"):
+        with contextlib.suppress(OSError):
+            if path.stat().st_mtime < time.time() - KEPT_UNUSED:
+                path.unlink()
+
+
+class Turns:
+    """Lets one process at a time compile a kernel, so that the others can load it.
+
+    This only saves work. So where locks fail, or once a wait has been too long, all go ahead.
+    """
+
+    def __init__(self) -> None:
+        self.patience = PATIENCE
+
+    @contextlib.contextmanager
+    def take(self, name: str) -> Iterator[None]:
+        with contextlib.ExitStack() as stack:
+            for folder in candidate_folders():
+                path = folder / f"{name}.lock{SUFFIX}"
+                with contextlib.suppress(OSError):
+                    folder.mkdir(parents=True, exist_ok=True)
+                    lock = stack.enter_context(path.open("ab"))
+                    stack.callback(self.remove, path)
+                    self.wait_for(lock.fileno())
+                    break
+            yield
+
+    def wait_for(self, descriptor: int) -> None:
+        deadline = time.monotonic() + self.patience
+        while time.monotonic() < deadline:
+            try:
+                return fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                time.sleep(0.05)
+        self.patience = 0
+        return None
+
+    @staticmethod
+    def remove(path: Path) -> None:
+        with contextlib.suppress(OSError):
+            path.unlink()
+
+
+TURNS = Turns()
+
+
+@functools.cache
+def read_module(module: str) -> tuple[bytes, set[str]]:
+    """A digest of a module's source, and the modules of this package that it may import."""
+    path = PACKAGE.joinpath(*module.split(".")[1:])
+    try:
+        source = (path / "__init__.py" if path.is_dir() else path.with_suffix(".py")).read_bytes()
+    except (FileNotFoundError, NotADirectoryError):
+        return b"", set()
+    imported = set()
+    for parent, names in IMPORT.findall(source):
+        imported.add(name := parent.decode())
+        if PACKAGE.joinpath(*name.split(".")[1:]).is_dir():
+            imported |= {f"{name}.{child.decode()}" for child in re.findall(rb"\w+", names)}
+    return hashlib.sha256(source).digest(), imported
+
+
 @functools.cache
 def source_digest(module: str) -> bytes:
     """A digest of a module's source and of all that it imports from this package."""
-    path = PACKAGE.joinpath(*module.split(".")[1:]).with_suffix(".py")
-    source = path.read_bytes() if path.exists() else b""
-    imported = (source_digest(name.decode()) for name in IMPORT.findall(source))
-    return hashlib.sha256(module.encode() + source + b"".join(imported)).digest()
+    reached, waiting = set(), {module}
+    while waiting:
+        reached |= waiting
+        waiting = {name for each in waiting for name in read_module(each)[1]} - reached
+    sources = [(name, read_module(name)[0]) for name in sorted(reached)]
+    return hashlib.sha256(repr((__version__, module, sources)).encode()).digest()
 
 
 @functools.cache
@@ -86,24 +170,41 @@ def announce_compiling() -> None:
 class KernelCache(NullCache):  # type: ignore[misc]
     """Stands in for numba's cache of one function."""
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self.module, self.name = function.__module__, function.__name__
+    def __init__(self, dispatcher: Any) -> None:
+        self.compiler, self.name = dispatcher._compiler, dispatcher.py_func.__name__
+        # Now, at import: by the first call, an upgrade may have replaced the files.
+        self.digest = source_digest(dispatcher.py_func.__module__)
 
     def file_name(self, signature: Any, codegen: Any) -> str:
-        versions = sys.version, numba.__version__, llvmlite.__version__
-        key = source_digest(self.module), str(signature), FORM, codegen.magic_tuple(), versions
-        return f"{self.name}-{hashlib.sha256(repr(key).encode()).hexdigest()[:32]}.kernel"
+        versions = sys.version, numba.__version__, llvmlite.__version__, numpy.__version__
+        switches = FORM, numba.config.BOUNDSCHECK, int(numba.config.OPT)
+        key = self.digest, str(signature), codegen.magic_tuple(), versions, switches
+        return f"{self.name}-{hashlib.sha256(repr(key).encode()).hexdigest()[:32]}"
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        stored = read_cached(self.file_name(signature, context.codegen()))
-        if stored is None:
-            announce_compiling()
-            return None
-        # Running needs only numba's runtime; setting up its compiler would double the start-up.
-        rtsys.initialize(context)
-        return CompileResult._rebuild(context, *pickle.loads(stored))
+        """The kernel from disk, or else compiled here, where a lock can span that work."""
+        name = self.file_name(signature, context.codegen())
+        if loaded := load(name, context):
+            return loaded
+        announce_compiling()
+        with TURNS.take(name):
+            return load(name, context) or self.compile(name, signature)
 
-    def save_overload(self, signature: Any, compiled: Any) -> None:
+    def compile(self, name: str, signature: Any) -> Any:
+        compiled = self.compiler.compile(*sigutils.normalize_signature(signature))
         if not compiled.library.has_dynamic_globals:
-            content = serialize.dumps(compiled._reduce())
-            write_cached(self.file_name(signature, compiled.codegen), content)
+            write_cached(name, serialize.dumps(compiled._reduce()))
+        return compiled
+
+
+def load(name: str, context: Any) -> Any:
+    stored = read_cached(name)
+    if stored is None:
+        return None
+    # Running needs only numba's runtime; setting up its compiler would double the start-up.
+    rtsys.initialize(context)
+    try:
+        return CompileResult._rebuild(context, *pickle.loads(stored))
+    except Exception as error:  # Unpickling can raise anything, and compiling cures it all.
+        logging.getLogger("seqsearch").debug(f"cannot load the kernel {name}: {error!r}")
+        return None

@@ -16,7 +16,7 @@ COMMON = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 def kernel(function: Function) -> Function:
     """A function that Python calls. It runs without the GIL, and is cached on disk."""
     dispatcher = numba.njit(**COMMON)(function)
-    dispatcher._cache = KernelCache(function)
+    dispatcher._cache = KernelCache(dispatcher)
     return cast(Function, dispatcher)
 
 
