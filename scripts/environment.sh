@@ -38,5 +38,7 @@ prepare() {
             fail "the installation failed; pip's message is above"
         cp "$checkout/pyproject.toml" "$installed"
     fi
+    # Where PYTHONDONTWRITEBYTECODE is set, Python would otherwise do this at every start.
+    "$venv/bin/python" -m compileall -qq "$checkout/seqsearch" || true
     PATH=$venv/bin:$PATH
 }
