@@ -30,7 +30,7 @@ def family(tmp_path_factory):
 
     close = [(f"close{n}", relative(1, 0.3)) for n in range(30)]
     others = [(f"other{n}", protein(chance, 160)) for n in range(200)]
-    records = [*close, ("remote", relative(0.85, 0)), *others]
+    records = [*close, ("remote", relative(0.75, 0)), *others]
     folder = tmp_path_factory.mktemp("family")
     return ("query", query), close, seqsearch.index(records, folder / "db")
 
