@@ -27,6 +27,9 @@ def screen_segments(
     sequences = queries.seeding.sequences
     contexts = sequence_numbers(sequences, columns(Segment, segments).query_start)
     needed = queries.band_scores[contexts]
+    if queries.biases is not None:
+        middles = columns(Segment, segments).query_start + columns(Segment, segments).length // 2
+        needed = np.minimum(needed + queries.biases[middles], queries.reported_scores[contexts])
     hopeful = columns(Segment, segments).score >= needed
     weak = np.flatnonzero(~hopeful)
     segment, contexts = columns(Segment, segments[weak]), contexts[weak]

@@ -20,7 +20,7 @@ from seqsearch.search.matches import (
 from seqsearch.sequences.packed import PADDING, Packed, bounds
 from seqsearch.simd.array import Array
 from seqsearch.simd.compile import kernel, leaf
-from seqsearch.simd.memory import get, put, with_room
+from seqsearch.simd.memory import get, prefetch, put, with_room
 from seqsearch.stats.evalue import Statistics, evalue_of
 
 
@@ -108,6 +108,9 @@ def extend_matches(
     significant, bins, count, run_count = np.empty(len(candidates), np.bool_), new_bins(), 0, 0
     for number in range(len(candidates)):
         match = get(Match, candidates, number)
+        coming = get(Match, candidates, min(number + 2, len(candidates) - 1)).subject_anchor
+        for place in range(coming - 128, coming + 192, 64):
+            prefetch(subjects.letters, place)
         own_score = match.score * max(adjustment.scale, 1)
         if repeats_a_better(match, own_score, table, bins, extension.separation, False):
             continue

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seqsearch.scoring.profile import Profile, make_profile
+from seqsearch.search.bias import MOST_BITS, biases
 from seqsearch.search.masking import masks_of
 from seqsearch.search.neighbourhood import neighbourhoods_of
 from seqsearch.search.scoring import Scoring
@@ -30,9 +31,11 @@ class Queries(NamedTuple):
     lengths: Array  # Of the queries as given.
     seeding: Seeding
     masked_rows: Array  # The profile's rows for an adjusted matrix: X where complexity is low.
+    biases: Array | None  # For each place, how much more is asked of a segment there.
     nats: Array  # The scores of the profile's positions before rounding.
     spaces: SearchSpaces  # For each context, as are the next.
     band_scores: Array  # What a segment's surroundings must score.
+    reported_scores: Array  # About what an alignment must score.
     fits: Fit | None = None  # Where statistics come from a regression.
 
 
@@ -77,6 +80,9 @@ def prepare_queries(
     masks, masked_rows = masks_of(texts, records, readings, settings), profile.rows
     if settings.adjustment.scale and not profiles:
         masked_rows = np.where(masks.low_complexity, np.uint16(UNKNOWN_RESIDUE), profile.rows)
+    bias = None
+    if settings.adjustment.scale:
+        bias = biases(profile, readings.letters, scoring.ungapped.karlin.drop(MOST_BITS))
     seeding = Seeding(
         readings,
         masks.hidden,
@@ -87,5 +93,12 @@ def prepare_queries(
         triggers,
     )
     return Queries(
-        records.lengths, seeding, masked_rows, exact_scores(profiles), spaces, band_scores
+        records.lengths,
+        seeding,
+        masked_rows,
+        bias,
+        exact_scores(profiles),
+        spaces,
+        band_scores,
+        reported,
     )

@@ -38,8 +38,9 @@ def best_rows(rows: Rows, query_lengths: Array, options: SearchOptions) -> Rows:
     order = np.lexsort((subject, -score, evalue, query))
     # Each subject's rows move up behind its best one.
     pairs = query[order] << 40 | subject[order]
-    _, best, pair = np.unique(pairs, return_index=True, return_inverse=True)
-    order = order[np.argsort(best[pair], kind="stable")]
+    by_pair, best = np.argsort(pairs, kind="stable"), np.empty(len(order), np.int64)
+    best[by_pair] = by_pair[group_first(starts_group(pairs[by_pair]))]
+    order = order[np.argsort(best, kind="stable")]
 
     new_query = starts_group(query[order])
     new_subject = new_query | starts_group(subject[order])

@@ -20,10 +20,11 @@ from seqsearch.search.seeds import SeedRules
 from seqsearch.search.tasks import (
     EFFORTS,
     FASTA_SCORING,
-    HIT_RATES,
     PLAIN_SCORE_HITS,
+    SIZES,
     TASKS,
     Effort,
+    Size,
     Task,
 )
 from seqsearch.sequences.alphabet import CODES, DNA, Alphabet
@@ -142,6 +143,11 @@ def exact_word_scores() -> Array:
     return np.where(same, 1, WALL)
 
 
+def size_of(task: Task, store: Store) -> Size:
+    letters = store.letters * (2 if task.program.translates_subjects else 1)
+    return next(size for size in SIZES if letters <= size.letters)
+
+
 def choose_words(task: Task, scoring: Scoring, store: Store, options: SearchOptions) -> Words:
     alphabet, code, letters = scoring.matrix.alphabet, 0, store.letters
     if task.program.translates_subjects:
@@ -161,7 +167,7 @@ def choose_words(task: Task, scoring: Scoring, store: Store, options: SearchOpti
     else:
         table, looked_up = stored if stored.startswith(seed) else check_seed(seed, alphabet), seed
         chances = score_distribution(scoring.matrix.standard_scores, background(alphabet))
-        rate = next(rate for most, rate in HIT_RATES if letters <= most)
+        rate = size_of(task, store).hit_rate
         rate *= EFFORTS[options.sensitivity].hits * task.hits
         rate *= PLAIN_SCORE_HITS if options.composition == "none" else 1
         threshold = scoring.unit * (threshold or threshold_for(chances, seed.count("1"), rate))
@@ -208,6 +214,8 @@ def make_settings(name: str, task: Task, store: Store, options: SearchOptions) -
         for bits in (task.xdrop_gapped, max(task.xdrop_gapped, task.xdrop_final))
     )
     letters, frames = options.db_size or store.letters, choose_frames(task, options.strand)
+    trigger = task.trigger + effort.trigger
+    trigger += size_of(task, store).trigger if task.composition == "adjust" else 0
     return Settings(
         name,
         task,
@@ -215,7 +223,7 @@ def make_settings(name: str, task: Task, store: Store, options: SearchOptions) -
         effort,
         scoring,
         choose_words(task, scoring, store, options),
-        scoring.unit * scoring.ungapped.karlin.score(task.trigger + effort.trigger),
+        scoring.unit * scoring.ungapped.karlin.score(trigger),
         0 if task.ungapped else gapped,
         0 if task.ungapped else final,
         choose_adjustment(task, scoring, final),

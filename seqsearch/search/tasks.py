@@ -40,6 +40,7 @@ class Task(NamedTuple):
     xdrop_gapped: float = 15
     xdrop_final: float = 25
     mask: str = "none"
+    shortest_orf: int = 0
     composition: str = "adjust"
     ungapped: bool = False
     # An alignment in another's box is dropped if their diagonals are nearer than this; 0 is any.
@@ -72,7 +73,13 @@ TASKS = {
         matrix=(1, -2), gaps=LINEAR_GAPS, seed="1" * 28, xdrop_gapped=25, separation=6
     ),
     "dc-megablast": BLASTN._replace(seed="101101100101101101", window=40),
-    "blastx": Task(Program("blastx", "dna", "protein", "protein"), mask="low-complexity"),
+    # Reads give short alignments with few words, so more seed, but none between two close stops.
+    "blastx": Task(
+        Program("blastx", "dna", "protein", "protein"),
+        hits=1.7,
+        shortest_orf=25,
+        mask="low-complexity",
+    ),
     "tblastn": Task(Program("tblastn", "protein", "dna", "protein"), mask="low-complexity"),
     "tblastx": Task(
         Program("tblastx", "dna", "dna", "protein"),
@@ -106,11 +113,24 @@ class Effort(NamedTuple):
 
 EFFORTS = {
     "fast": Effort(0.3, 1.7, 0.5),
-    "default": Effort(1.0, 0.0, 0.35),
+    "default": Effort(1.0, 0.0, 0.3),
     "high": Effort(5.0, -1.5, 0.25),
 }
-# Up to so many letters, this share of unrelated word pairs seeds. In a smaller database weaker
-# alignments are significant, and there is time to look for them.
-HIT_RATES = ((2**19, 1.3e-3), (2**22, 4e-4), (2**25, 7.5e-5), (2**63, 4.5e-5))
-# With plain scores, so are the long and weak alignments of biased sequences, which have few words.
+
+
+class Size(NamedTuple):
+    """In a smaller database weaker alignments are significant, and there is time to find them."""
+
+    letters: int  # At most.
+    hit_rate: float  # The share of unrelated pairs of protein words that seed.
+    trigger: float  # Bits added to the trigger of a search that adjusts its scores.
+
+
+SIZES = (
+    Size(2**19, 1.3e-3, 0),
+    Size(2**22, 4e-4, 0),
+    Size(2**25, 7.5e-5, 1),
+    Size(2**63, 4.5e-5, 1),
+)
+# With plain scores the long, weak alignments of biased sequences count, and they have few words.
 PLAIN_SCORE_HITS = 1.7
