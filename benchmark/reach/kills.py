@@ -98,4 +98,5 @@ def kills(site: Site) -> Iterator[str]:
         outcomes = kill_writer(site, arguments, has_old, times, chance)
         before = "an index" if has_old else "nothing"
         yield f"{times} of `{arguments}` over {before}, at {dict(outcomes)}: all sound"
-    yield f"{QUERY_KILLS} of `query --resume`, in {kill_queries(site, chance)} reports: all the same"
+    reports = kill_queries(site, chance)
+    yield f"{QUERY_KILLS} of `query --resume`, in {reports} reports: all the same bytes"

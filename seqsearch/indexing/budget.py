@@ -58,12 +58,14 @@ class Cost(NamedTuple):
 
 
 def cost_of(readings: Iterable[Reading], alphabet: Alphabet) -> Cost:
+    """A reading with no seed stands for its letters alone."""
     fixed, a_letter, a_record = 0, 1, 8
     for reading in readings:
-        base = (PROTEIN if reading.genetic_code else alphabet).standard
-        fixed += 4 * base ** reading.seed.count("1")
-        if reading.genetic_code:  # Six frames of a third of the length, and their positions.
-            a_letter, a_record = a_letter + 2 + 8, a_record + 6 * 8 - 4 * PADDING
-        else:
-            a_letter, a_record = a_letter + 4, a_record - 4 * PADDING
+        base, letters = alphabet.standard, 1
+        if reading.genetic_code:  # Six frames, each a third as long.
+            base, letters = PROTEIN.standard, 2
+            a_letter, a_record = a_letter + 2, a_record + 6 * 8 + 4 * PADDING
+        if reading.seed:  # Padding has no positions.
+            fixed += 4 * base ** reading.seed.count("1")
+            a_letter, a_record = a_letter + 4 * letters, a_record - 4 * letters * PADDING
     return Cost(fixed, a_letter, a_record)

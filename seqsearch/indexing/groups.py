@@ -4,10 +4,11 @@ from collections.abc import Iterable, Iterator
 from typing import cast
 
 from seqsearch.errors import SeqsearchError
-from seqsearch.indexing.budget import MEGABYTE, Budget
+from seqsearch.indexing.budget import Budget
 from seqsearch.indexing.shard import record_arrays
 from seqsearch.sequences.alphabet import ALPHABETS, Alphabet
 from seqsearch.sequences.files import blast_database
+from seqsearch.sequences.notices import IDS_REMEMBERED
 from seqsearch.sequences.packed import PADDING
 from seqsearch.sequences.reading import Source, describe, detect_type, read_records, require_type
 from seqsearch.sequences.record import Record, SequenceType, mention
@@ -15,10 +16,9 @@ from seqsearch.simd.array import Array
 
 # Larger shards have longer lists for each word, so that a search makes fewer look-ups.
 SHARD_SIZE = 2**26
-# While a group is packed, it takes at most so many bytes for each unit of its size,
-PACKING_COST = 6
-# and the reader, which remembers ids, takes so many.
-READER_SIZE = 120 * MEGABYTE
+PACKING_COST = 6  # The most bytes that a group takes, for each unit of its size.
+BYTES_AN_ID = 84  # The reader remembers up to three sets of ids, to warn of repeats.
+READER_SIZE = 3 * IDS_REMEMBERED * BYTES_AN_ID
 
 
 def typed_records(source: Source, declared: str | None) -> tuple[Alphabet, Iterator[Record]]:

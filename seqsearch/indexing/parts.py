@@ -4,7 +4,9 @@ A part is a whole shard, unless the shard is too large for the memory or too few
 Then it is a run of its records, with tables of its own.
 """
 
+import contextlib
 import itertools
+import mmap
 import threading
 
 import numpy as np
@@ -16,6 +18,14 @@ from seqsearch.sequences.packed import MARGIN
 from seqsearch.simd.array import Array, frozen
 
 AT_ONCE = 2**19  # Elements that are read from the whole shard before its pages are released.
+
+
+def zeros(length: int, dtype: type) -> Array:
+    """Memory that goes back to the system when it is freed. Each thread's heap would keep some."""
+    pages = mmap.mmap(-1, length * np.dtype(dtype).itemsize, mmap.MAP_PRIVATE)
+    with contextlib.suppress(AttributeError, OSError):
+        pages.madvise(mmap.MADV_HUGEPAGE)
+    return np.frombuffer(pages, dtype)
 
 
 class Part:
@@ -63,7 +73,8 @@ class Piece(Shard):
         self.whole, self.first = whole, first
         starts = whole.sequences.starts[first : end + 1]
         start, stop = int(starts[0]), int(starts[-1])
-        letters = np.full(stop - start + 2 * MARGIN, SEPARATOR, np.uint8)
+        letters = zeros(stop - start + 2 * MARGIN, np.uint8)
+        letters[:MARGIN] = letters[-MARGIN:] = SEPARATOR
         for place in range(start, stop, 16 * AT_ONCE):
             some = whole.sequences.letters[place : min(place + 16 * AT_ONCE, stop)]
             letters[place - start + MARGIN :][: len(some)] = some
@@ -87,8 +98,8 @@ class Piece(Shard):
         frames = (len(own.starts) - 1) // self.count
         start = int(self.whole.subjects(reading.genetic_code).starts[frames * self.first])
         stored = self.whole.table(reading)
-        offsets = np.zeros(len(stored.offsets), np.uint32)
-        positions, kept = np.zeros(own.lengths.sum() + SLACK, np.uint32), 0
+        offsets = zeros(len(stored.offsets), np.uint32)
+        positions, kept = zeros(int(own.lengths.sum()) + SLACK, np.uint32), 0
         word = 0
         while word < len(offsets) - 1:
             some = following_offsets(stored.offsets, word)

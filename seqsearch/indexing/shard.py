@@ -126,6 +126,7 @@ class Shard:
 
     def text(self, number: int, start: int, end: int) -> bytes:
         """Part of a record, in capitals."""
+        self.verify_if_in_doubt()
         offset = int(self.sequences.starts[number])
         return self.alphabet.decode(self.sequences.letters[offset + start : offset + end].tobytes())
 

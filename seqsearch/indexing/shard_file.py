@@ -119,6 +119,8 @@ class ShardFile:
 
     def verify_if_in_doubt(self) -> None:
         """Kernels check no bounds, so a file that was written after its manifest is read first."""
+        if self._is_trusted:
+            return
         with self._verifying:
             if not (self._is_trusted or has_checksum(self._descriptor, self.entry.checksum)):
                 raise damaged(self.path, "its checksum is wrong")

@@ -102,6 +102,7 @@ class Search:
         waiting: list[Batch] = []
         letters = 0
         with closing(Sweeper(self.store, self.settings[False])) as sweeper:
+            self.store = sweeper.store  # Reading records from this one keeps to the memory.
             for batch in self.all_batches(records, sweeper):
                 if batch:
                     waiting.append(self.prepare(batch))

@@ -26,6 +26,9 @@ class Shares(NamedTuple):
     results: int  # Bytes for the queries in hand and their rows.
     shards: int
 
+    def less(self, taken: int) -> "Shares":
+        return self._replace(shards=max(self.shards - taken, self.shards // 2))
+
 
 def share_out(budget: Budget, threads: int, held: int = 0) -> Shares:
     """`held` bytes are taken already. Many threads in little memory become fewer."""
@@ -37,10 +40,8 @@ def share_out(budget: Budget, threads: int, held: int = 0) -> Shares:
 
 def held_bytes(store: Store) -> int:
     """The sequences of a database with no index, and what the heap keeps after reading them."""
-    if store.readings:
-        return 0
     sequences = sum(shard.given_bytes for shard in store.shards if not shard.file)
-    return sequences + min(store.letters, READER_SIZE // 2)
+    return sequences + (0 if store.readings else min(store.letters, READER_SIZE // 2))
 
 
 def footprint(part: Part, readings: Collection[Reading]) -> int:
@@ -50,10 +51,9 @@ def footprint(part: Part, readings: Collection[Reading]) -> int:
 
 
 def overhead(part: Part, readings: Collection[Reading], cost: Cost) -> int:
-    is_stored = all(map(part.whole.has_table, readings))
-    if part.count == part.whole.count:
-        return 0 if is_stored else cost.fixed  # Building a table takes a copy of its offsets.
-    return COPYING_SIZE if is_stored else cost.fixed
+    # Building a table takes a copy of its offsets.
+    building = 0 if all(map(part.whole.has_table, readings)) else cost.fixed
+    return building if part.count == part.whole.count else max(building, COPYING_SIZE)
 
 
 def fitting(part: Part, readings: Collection[Reading], shares: Shares) -> Iterator[Part]:

@@ -19,7 +19,7 @@ from seqsearch.resources import allow_open_files
 from seqsearch.search.plan import Shares, Turn, footprint, share_out
 from seqsearch.search.rows import Rows
 from seqsearch.search.timing import Stages
-from seqsearch.search.workers import Job, Threads, Unit, search_part
+from seqsearch.search.workers import Job, Threads, Unit, reading_of, search_part
 from seqsearch.sequences.alphabet import ALPHABETS, Alphabet
 
 # Dask counts mapped pages, and by default a worker starts to spill at 70% of its limit.
@@ -59,7 +59,7 @@ class KeptParts:
         self.lock = threading.Lock()
 
     def get(self, address: Address, job: Job, room: int) -> Part:
-        readings = [job.settings.words.reading]
+        readings = [reading_of(job.settings)]
         key = repr((address, readings))
         with self.lock:
             if key not in self.parts:

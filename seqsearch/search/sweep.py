@@ -10,6 +10,7 @@ from collections.abc import Iterator
 
 from seqsearch.indexing.budget import budget_of
 from seqsearch.indexing.frugal import FrugalStore
+from seqsearch.indexing.groups import BYTES_AN_ID, READER_SIZE
 from seqsearch.indexing.parts import Part
 from seqsearch.indexing.shard import Reading
 from seqsearch.indexing.store import Store
@@ -20,7 +21,7 @@ from seqsearch.search.ranking import best_rows
 from seqsearch.search.rows import Rows, concatenate
 from seqsearch.search.settings import Settings
 from seqsearch.search.timing import Stages
-from seqsearch.search.workers import Job, Threads, Unit, Workers
+from seqsearch.search.workers import Job, Threads, Unit, Workers, reading_of
 from seqsearch.sequences.packed import PADDING
 
 LOGGER = logging.getLogger("seqsearch")
@@ -28,7 +29,7 @@ UNITS_A_THREAD = 4  # In flight at once, so that one slow unit leaves no thread 
 BATCHES_A_THREAD = 64  # In a sweep by turns: a few seconds of work for each shard that is read.
 BYTES_A_LETTER = 24  # What a query in hand takes, before it has rows.
 # Query letters times shard letters from which a unit takes longer than cutting up the shard.
-WORTH_DIVIDING = {"protein": 1e12, "dna": 3e13}
+WORTH_DIVIDING = {"protein": 1e12, "dna": 3e13, "no table": 3e9}
 
 
 class Tally:
@@ -62,6 +63,8 @@ class Sweeper:
         self.store = store  # Where results get their titles and letters.
         self.parts = list(map(Part, store.shards, store.first_numbers))
         self.readings: set[Reading] = set()
+        self.ids = self.for_ids = 0
+        self.is_local = not options.scheduler
         self.workers: Workers
         if options.scheduler:
             from seqsearch.search.remote import RemoteWorkers
@@ -82,12 +85,21 @@ class Sweeper:
 
     def plan_for(self, settings: Settings) -> None:
         """Plan anew if these settings look up another table."""
-        if settings.words.reading in self.readings:
-            return
-        self.readings.add(settings.words.reading)
-        self.turns = self.turns_of(self.parts)
-        if not fits_whole(self.store, self.turns, self.readings, self.shares.shards):
-            self.store = FrugalStore(self.store, self.shares.shards)
+        if reading_of(settings) not in self.readings:
+            self.readings.add(reading_of(settings))
+            self.plan()
+
+    def make_way_for_ids(self, count: int) -> None:
+        """Plan anew as the reader's memory of the queries' ids grows."""
+        self.ids += count
+        if min(BYTES_AN_ID * self.ids, READER_SIZE) > self.for_ids + READER_SIZE // 16:
+            self.for_ids = min(2 * BYTES_AN_ID * self.ids, READER_SIZE)
+            self.plan()
+
+    def plan(self) -> None:
+        self.turns, room = self.turns_of(self.parts), self.shares.less(self.for_ids).shards
+        if not fits_whole(self.store, self.turns, self.readings, room):
+            self.store = FrugalStore(self.store, room)
         self.log_plan()
 
     def log_plan(self) -> None:
@@ -95,12 +107,14 @@ class Sweeper:
         LOGGER.debug(f"{self.workers.threads} threads; {parts} shards in {len(self.turns)} turns")
 
     def turns_of(self, parts: list[Part]) -> list[Turn]:
-        return plan_turns(parts, self.readings, self.workers.shares, self.workers.processes)
+        shares = self.workers.shares.less(self.for_ids if self.is_local else 0)
+        return plan_turns(parts, self.readings, shares, self.workers.processes)
 
     def occupy_threads(self, batches: int, letters: int, settings: Settings) -> None:
         """Divide the shards if these few, long batches would otherwise leave threads idle."""
         pieces = self.workers.threads // (batches * len(self.parts))
-        worth = WORTH_DIVIDING[settings.alphabet.name] * batches / letters
+        kind = settings.alphabet.name if reading_of(settings).seed else "no table"
+        worth = WORTH_DIVIDING[kind] * batches / letters
         if pieces > 1:
             parts = [
                 piece
@@ -114,8 +128,7 @@ class Sweeper:
     @property
     def takes_turns(self) -> bool:
         """A lone turn counts too if reading titles would push it out of the memory."""
-        is_local = isinstance(self.workers, Threads)
-        return len(self.turns) > 1 or (is_local and isinstance(self.store, FrugalStore))
+        return len(self.turns) > 1 or (self.is_local and isinstance(self.store, FrugalStore))
 
     def is_enough(self, batches: int, letters: int) -> bool:
         """Whether so many queries make a sweep."""
@@ -137,6 +150,7 @@ class Sweeper:
         """Each job's ranked rows. The work starts at once if the memory allows."""
         for job in jobs:
             self.plan_for(job.settings)
+            self.make_way_for_ids(len(job.queries.lengths))
         if self.takes_turns:
             return self.sweep_by_turns(jobs)
         started = [(Tally(job), self.workers.submit(job, self.turns[0])) for job in jobs]

@@ -4,6 +4,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from typing import NamedTuple, Protocol
 
 from seqsearch.indexing.parts import Part
+from seqsearch.indexing.shard import Reading
 from seqsearch.search.pipeline import search_shard
 from seqsearch.search.plan import Shares, Turn
 from seqsearch.search.queries import Queries
@@ -12,6 +13,12 @@ from seqsearch.search.settings import Settings
 from seqsearch.search.timing import Stages
 
 Unit = Future[tuple[Rows, Stages]]
+
+
+def reading_of(settings: Settings) -> Reading:
+    """What a search needs of each shard. Only the default method looks words up."""
+    reading = settings.words.reading
+    return reading if settings.options.method == "blast" else reading._replace(seed="")
 
 
 class Job(NamedTuple):

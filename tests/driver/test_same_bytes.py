@@ -15,6 +15,8 @@ SEARCHES = {
     "blastp": ("protein", "proteins", {}, "2500K"),
     "best few": ("protein", "proteins", {"max_targets": 3, "max_hsps": 1}, "2500K"),
     "unstored seed": ("protein", "proteins", {"word_size": 3, "task": "blastp"}, "500K"),
+    "exact": ("protein", "proteins", {"method": "exact", "evalue": 1e-3}, "300K"),
+    "fasta": ("protein", "proteins", {"method": "fasta", "evalue": 1e-3}, "300K"),
     "blastn": ("dna", "reads", {"mask": "lowercase"}, "2600K"),
     "blastx": ("protein", "reads", {}, "2500K"),
     "tblastn": ("dna", "proteins", {}, "2500K"),
@@ -56,9 +58,19 @@ def test_memory(case, files, whole, sharded, no_overhead, plans):
         assert plans()[1] > 1
 
 
+def test_the_shards_make_way_for_the_ids_of_many_queries(
+    files, sharded, no_overhead, monkeypatch, plans
+):
+    expected = report(sharded["protein"], files["proteins"], memory="10M")
+    assert plans()[1] == 1
+    monkeypatch.setattr(sweep, "BYTES_AN_ID", 2**23)
+    assert report(sharded["protein"], files["proteins"], memory="10M") == expected
+    assert plans()[1] > 1
+
+
 def test_a_lone_batch_is_shared_among_the_threads(case, whole, monkeypatch, plans):
     monkeypatch.setattr(batches, "FIRST_LETTERS", 10**6)
-    monkeypatch.setattr(sweep, "WORTH_DIVIDING", {"protein": 0, "dna": 0})
+    monkeypatch.setattr(sweep, "WORTH_DIVIDING", dict.fromkeys(sweep.WORTH_DIVIDING, 0))
     case(whole, threads=4)
     assert plans() == (4, 1)
 

@@ -11,7 +11,7 @@ from tests.indexing.samples import random_records
 def test_a_slow_pipe_gets_each_result_before_it_gives_the_next_query(sharded, no_overhead, memory):
     """If not, this waits for ever: no more is written until the result has come."""
     reader, writer = os.pipe()
-    with open(reader, "rb", 0) as source, open(writer, "wb", 0) as sink:
+    with os.fdopen(reader, "rb", 0) as source, os.fdopen(writer, "wb", 0) as sink:
         results = sharded["protein"].search(source, memory=memory, threads=4)
         sink.write(b">")
         for name, letters in random_records(3):
