@@ -24,8 +24,9 @@ ALIGNMENT_KEYS: dict[int, Callable[[Alignment], float]] = {
 
 
 def rank(hit: Hit) -> tuple[float, int, int]:
+    """E-values that agree to six digits are a tie."""
     best = hit.alignments[0]
-    return max(best.evalue, PRINTS_AS_ZERO), -best.score, -hit._number
+    return float(f"{max(best.evalue, PRINTS_AS_ZERO):.5e}"), -best.score, -hit._number
 
 
 def for_reading(result: Result, given: Given, subjects: Subjects) -> Result:

@@ -107,8 +107,9 @@ FLAGS = [
          " 2, T or D for yes. 1 and 3 are refused.", "composition", ADJUSTED),
     Flag("dbsize", COUNT, "Database letters to assume in E-values.", "db_size"),
     Flag("searchsp", choice("0"), "Only the default; -dbsize sets the size."),
-    Flag("sum_stats", BOOLEAN, "Accepted; alignments are never joined.", programs=TRANSLATED),
-    Flag("sum_stats", choice("false f no n 0", "false"), "Only the default.", programs="blastn"),
+    Flag("sum_stats", BOOLEAN, "Ungapped searches have them, and others do not."
+         " A value that says otherwise is refused, unless it is BLAST+'s default.",
+         programs=f"blastn {TRANSLATED}"),
     Flag("max_intron_length", choice("0"), "Only the default.", programs=TRANSLATED),
 
     Flag("seg", SEG, "Mask low complexity, with SEG's default numbers only.", programs=PROTEIN),
@@ -129,7 +130,7 @@ FLAGS = [
     Flag("xdrop_gap", BITS, "X-drop of gapped extension.", "xdrop_gapped", GAPPED),
     Flag("xdrop_gap_final", BITS, "X-drop of the traceback.", "xdrop_final", GAPPED),
 
-    tuning("mt_mode", number(int, 0, 2)),
+    tuning("mt_mode", number(int, 0, 2), GAPPED),
     tuning("use_sw_tback", None, ADJUSTED),
     tuning("no_greedy", None, "blastn"),
     tuning("off_diagonal_range", COUNT, "blastn"),

@@ -92,6 +92,7 @@ def complete_options(program: str, given: Given, options: dict[str, Any]) -> dic
     """Add BLAST+'s defaults, and the options that depend on several flags."""
     # Pipelines run a copy on each core, and count on one thread for each.
     options = {"task": "megablast" if program == "blastn" else program, "threads": 1} | options
+    check_sum_statistics(program, given)
     options["mask"] = choose_mask(program, given)
     options["db_size"] = options.get("db_size") or None
     options.setdefault("db_genetic_code", 1)
@@ -100,6 +101,12 @@ def complete_options(program: str, given: Given, options: dict[str, Any]) -> dic
     if program != "blastn" and asks_for_more_seeds(given):
         options["sensitivity"] = "high"
     return options
+
+
+def check_sum_statistics(program: str, given: Given) -> None:
+    is_used, is_default = "ungapped" in given or program == "tblastx", program != "blastn"
+    if given.get("sum_stats", is_used) not in (is_used, is_default):
+        raise OptionError("-sum_stats cannot be changed: ungapped searches alone have them")
 
 
 def choose_mask(program: str, given: Given) -> str:

@@ -1,0 +1,112 @@
+import shutil
+from pathlib import Path
+
+import pytest
+
+from seqsearch.cli.blast import making, subjects, writer
+
+REAL_DATABASES = Path(__file__).parents[2] / "sequences/blast_databases"
+SEARCH = "blastp -query q.faa -outfmt '6 sseqid' -db"
+
+
+def contents():
+    return {path.name: path.read_bytes() for path in Path().iterdir() if path.is_file()}
+
+
+@pytest.fixture
+def indexing(monkeypatch):
+    monkeypatch.setattr(making, "LEAST_INDEXED", 1)
+
+
+@pytest.fixture
+def real(call):
+    """A database that BLAST+ made, and its sequences as FASTA."""
+    for path in REAL_DATABASES.glob("plain5.*"):
+        shutil.copy(path, f"real{path.suffix}")
+    assert call("blastdbcmd -db real -entry all -out real.faa").status == 0
+
+
+@pytest.mark.usefixtures("indexing")
+def test_index_is_used_and_stays_out_of_the_way_of_wildcards(call, monkeypatch):
+    call("makeblastdb -in s.faa -dbtype prot")
+    assert {path.suffix for path in Path().glob("s.faa.*")} == {".pin", ".phr", ".psq"}
+    monkeypatch.setattr(subjects, "in_memory", None)
+    outcome = call(f"{SEARCH} s.faa")
+    assert (outcome.out.split()[-1], outcome.err) == ("plain", "")
+
+
+def test_index_made_by_name_is_used(call, monkeypatch):
+    call("makeblastdb -in s.faa -dbtype prot -out db -parse_seqids")
+    before = call(f"{SEARCH} db")
+    assert call("index db").status == 0
+    monkeypatch.setattr(subjects, "in_memory", None)
+    assert call(f"{SEARCH} db") == before
+
+
+@pytest.mark.usefixtures("indexing")
+def test_stale_index_is_not_used(call):
+    call("makeblastdb -in s.faa -dbtype prot -out db")
+    call("makeblastdb -in q.faa -dbtype prot -out other")
+    for path in Path().glob("other.p??"):
+        path.replace(f"db{path.suffix}")
+    outcome = call(f"{SEARCH} db")
+    assert outcome.out == "sp|Q00001.2|Q_X\n"
+    assert call(outcome.err.split("`")[1].removeprefix("seqsearch")).status == 0
+    assert call(f"{SEARCH} db") == outcome._replace(err="")
+
+
+@pytest.mark.usefixtures("real", "indexing")
+def test_real_database_with_the_same_contents_is_only_indexed(call):
+    before = contents()
+    outcome = call("makeblastdb -in real.faa -dbtype prot -out real")
+    assert (outcome.status, contents()) == (0, before)
+    assert Path(".real.protein.ssi").is_dir()
+
+
+@pytest.mark.usefixtures("real")
+def test_real_database_with_other_contents_is_replaced_only_on_request(call):
+    Path("real.pdb").write_text("HEADER    A STRUCTURE")
+    before, line = contents(), "makeblastdb -in q.faa -dbtype prot -out real -logfile /dev/null"
+    assert call(line).is_one_error(1, "add -force")
+    assert contents() == before
+    assert call(f"{line} -force").status == 0
+    assert call(f"{SEARCH} real").out == "sp|Q00001.2|Q_X\n"
+    assert Path("real.pdb").exists()
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        ("-in 'q.faa q.faa' -dbtype prot -parse_seqids", "Duplicate seq_ids"),
+        ("-in empty -dbtype prot", "needs a sequence"),
+        ("-in absent -dbtype prot", "no such file"),
+        ("-in q.faa -dbtype nucl", "is not DNA"),
+        ("-in q.faa", "-dbtype is required"),
+    ],
+)
+def test_failure_leaves_the_database_that_was_there(flags, words, call):
+    call("makeblastdb -in s.faa -dbtype prot -out db")
+    before = contents(), sorted(Path().iterdir())
+    outcome = call(f"makeblastdb -out db {flags}")
+    assert outcome.status == 1 and words in outcome.err
+    assert (contents(), sorted(Path().iterdir())) == before
+
+
+def test_volumes_hold_what_one_file_does_and_are_replaced_whole(call, monkeypatch):
+    line = "makeblastdb -dbtype prot -out 'my db' -parse_seqids"
+    fasta = Path("ids.faa").read_bytes()
+    call(line, stdin=fasta)
+    whole, files = call(f"{SEARCH} 'my db'"), contents().keys()
+    with monkeypatch.context() as patch:
+        patch.setattr(writer, "VOLUME_BYTES", 400)
+        call(line, stdin=fasta)
+    assert Path("my db.02.pin").exists() and not Path("my db.pin").exists()
+    assert call(f"{SEARCH} 'my db'") == whole
+    assert call("blastdbcmd -list .").out == "./my db Protein\n"
+    call(line, stdin=fasta)
+    assert contents().keys() == files
+
+
+def test_database_can_be_made_from_another(call, made):
+    call(f"makeblastdb -in {made}/parsed -input_type blastdb -dbtype prot -out copy")
+    assert Path("copy.phr").read_bytes() == (made / "parsed.phr").read_bytes()
