@@ -3,7 +3,9 @@
 import bisect
 import itertools
 import re
+import warnings
 from collections.abc import Collection, Iterator
+from contextlib import AbstractContextManager
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
@@ -13,7 +15,7 @@ from numpy.typing import NDArray
 
 from seqsearch.cli.blast.deflines import Defline, decode_header, lookup_keys
 from seqsearch.cli.blast.seqids import encode, is_number, split_version
-from seqsearch.errors import SeqsearchError
+from seqsearch.errors import SeqsearchError, SeqsearchWarning
 from seqsearch.sequences.blastdb import BlastDatabase
 from seqsearch.sequences.blastdb_names import locate
 from seqsearch.sequences.blastdb_volume import Offsets, Selection, Volume, damaged
@@ -130,6 +132,11 @@ def not_found(name: str, type: SequenceType | None) -> SeqsearchError:
         f"{name}: no {kind}BLAST database has this name, here or along BLASTDB;"
         " make one with makeblastdb"
     )
+
+
+def without_notices() -> AbstractContextManager[None]:
+    """A database's repeated ids are no news each time that it is read."""
+    return warnings.catch_warnings(action="ignore", category=SeqsearchWarning)
 
 
 def index_folder(base: Path, type: SequenceType) -> Path:

@@ -1,4 +1,4 @@
-"""BLAST+'s ways to drop an alignment because better ones cover the same part of the query."""
+"""BLAST+'s ways to drop an alignment for the part of the query that it covers."""
 
 from collections.abc import Callable
 from functools import partial
@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from seqsearch.cli.blast.flags import Given
-from seqsearch.search.results import Result
+from seqsearch.search.results import Alignment, Result
 from seqsearch.simd.array import Array
 
 FLAGS = (
@@ -40,8 +40,20 @@ def cull(result: Result, given: Given) -> None:
     for beats, limit in contests(given):
         kept = kept[survivors(regions[kept], beats, limit)]
     is_kept = iter(np.isin(np.arange(len(regions)), kept).tolist())
+    keep_only(result, lambda _: next(is_kept))
+
+
+def require_cover(result: Result, least: float) -> None:
+    def passes(alignment: Alignment) -> bool:
+        percent = 100 * (abs(alignment.query_end - alignment.query_start) + 1) / result.query_length
+        return (percent + 0.5 if percent < 99 else percent) >= least
+
+    keep_only(result, passes)
+
+
+def keep_only(result: Result, passes: Callable[[Alignment], bool]) -> None:
     for hit in result.hits:
-        hit.alignments = [each for each in hit.alignments if next(is_kept)]
+        hit.alignments = list(filter(passes, hit.alignments))
     result.hits = [hit for hit in result.hits if hit.alignments]
 
 

@@ -8,7 +8,13 @@ import time
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from seqsearch.cli.blast.catalogue import Catalogue, index_folder, open_catalogue, split_names
+from seqsearch.cli.blast.catalogue import (
+    Catalogue,
+    index_folder,
+    open_catalogue,
+    split_names,
+    without_notices,
+)
 from seqsearch.cli.blast.deflines import Defline, lookup_keys, parsed_defline, plain_defline
 from seqsearch.cli.blast.flags import Given
 from seqsearch.cli.blast.restriction import read_words
@@ -33,6 +39,8 @@ def make_database(given: Given) -> None:
     if "out" not in given and (names == ["-"] or len(names) > 1):
         raise OptionError("-out is required, unless -in is one file")
     base = Path(given.get("out", names[0]).strip('"'))
+    if base.name in ("", ".."):
+        raise OptionError(f"-out: {base} is a folder; add a name for the database")
     title = one_line(given.get("title") or given.get("in", "-"))
     protect_inputs(given.get("logfile", "-"), names)
     with open_output(given.get("logfile", "-")) as log:
@@ -184,5 +192,6 @@ def renew_index(database: Catalogue) -> Path | None:
 
     from seqsearch import api
 
-    api.index(database.files[0], folder, force=True, threads=1)
+    with without_notices():
+        api.index(database.files[0], folder, force=True, threads=1)
     return folder

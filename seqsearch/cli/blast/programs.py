@@ -11,6 +11,7 @@ from seqsearch.cli.blast.flags import (
     TEXT,
     Flag,
     Given,
+    Value,
     choice,
     number,
     refused,
@@ -25,8 +26,10 @@ TRANSLATED = "blastx tblastn tblastx"
 DNA_QUERY = "blastn blastx tblastx"
 
 COUNT, POSITIVE, WHOLE = number(int, 0), number(int, 1), number(int)
-PERCENT, SHARE, BITS = number(float, 0, 100), number(float, 0, 0.499), number(float, 1, 1000)
-SORTING = number(int, 0, 4)
+PERCENT, SHARE = number(float, 0, 100), number(float, 0, 0.499)
+REAL, SORTING = number(float, 0), number(int, 0, 4)
+# 0 is the default, and no drop is larger than the kernels can count.
+BITS = Value("X", lambda text: min(max(bits, 1), 1000) if (bits := REAL.read(text)) else None)
 COMPOSITION = choice(dict.fromkeys("0f", "none") | dict.fromkeys("2td", "adjust"), "0|2")
 SEG = choice({"yes": True, "no": False, "12 2.2 2.5": True}, "yes|no")
 DUST = choice({"yes": True, "no": False, "20 64 1": True}, "yes|no")
@@ -83,11 +86,11 @@ FLAGS = [
     Flag("show_gis", None, "Show gi numbers in format 0."),
     Flag("parse_deflines", None, "Take apart the ids of the queries and of -subject."),
 
-    Flag("evalue", number(float, 0), "Largest E-value reported. Default: 10.", "evalue"),
+    Flag("evalue", REAL, "Largest E-value reported. Default: 10.", "evalue"),
     Flag("max_hsps", POSITIVE, "The best alignments for each subject.", "max_hsps"),
     Flag("perc_identity", PERCENT, "Least percent identity.", "min_identity", "blastn"),
-    Flag("qcov_hsp_perc", PERCENT, "Least percent of the query in an alignment.",
-         "min_query_cover"),
+    Flag("qcov_hsp_perc", PERCENT, "Least percent of the query in an alignment, rounded."
+         " As in BLAST+, it applies after -max_target_seqs and -max_hsps."),
     Flag("min_raw_gapped_score", WHOLE, "Least raw score.", programs="blastn"),
     Flag("culling_limit", COUNT, "Drop an alignment that so many better ones overlap.",
          excludes="best_hit_overhang best_hit_score_edge"),
@@ -122,7 +125,7 @@ FLAGS = [
     Flag("window_size", COUNT, "Want two seeds within so many bases.", "window", "blastn"),
     Flag("word_size", number(int, 2), "2 means --sensitivity high; more changes nothing.",
          programs=PROTEIN),
-    Flag("threshold", number(float, 0), "1 to 10 mean --sensitivity high; others change nothing.",
+    Flag("threshold", REAL, "1 to 10 mean --sensitivity high; others change nothing.",
          programs=PROTEIN),
     Flag("window_size", COUNT, "0 means --sensitivity high; more changes nothing.",
          programs=PROTEIN),

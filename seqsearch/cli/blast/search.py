@@ -73,6 +73,8 @@ def choose_hits(
             restore_subjects(result, given["subject_loc"], subjects.whole_lengths)
         culling.cull(result, given)
         result.hits = sorted(result.hits, key=ordering.rank)[:targets]
+        if "qcov_hsp_perc" in given:
+            culling.require_cover(result, given["qcov_hsp_perc"])
         yield result
 
 

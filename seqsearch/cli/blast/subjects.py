@@ -9,7 +9,13 @@ from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
-from seqsearch.cli.blast.catalogue import Catalogue, index_folder, not_found, split_names
+from seqsearch.cli.blast.catalogue import (
+    Catalogue,
+    index_folder,
+    not_found,
+    split_names,
+    without_notices,
+)
 from seqsearch.cli.blast.command import database_faults
 from seqsearch.cli.blast.deflines import Defline, parsed_defline, plain_defline
 from seqsearch.cli.blast.flags import Given
@@ -118,7 +124,9 @@ def open_member(name: str, type: SequenceType) -> Member:
     """A BLAST database, or else whatever `seqsearch query` could search."""
     if found := locate(name, type):
         catalogue = Catalogue(*found[0])
-        store = current_index(catalogue) or in_memory(catalogue.files[0], type, name)
+        store = current_index(catalogue)
+        with without_notices():
+            store = store or in_memory(catalogue.files[0], type, name)
         store.path, store.title = catalogue.path, catalogue.title
         return Member(store, catalogue)
     if locate(name) or not (Path(name).exists() or is_index(Path(name + SUFFIX))):

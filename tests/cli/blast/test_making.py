@@ -107,6 +107,11 @@ def test_volumes_hold_what_one_file_does_and_are_replaced_whole(call, monkeypatc
     assert contents().keys() == files
 
 
+def test_repeated_ids_are_mentioned_only_when_the_database_is_made(call):
+    assert "earlier" in call("makeblastdb -in 'q.faa q.faa' -dbtype prot -out db").err
+    assert call(f"{SEARCH} db")[1:] == ("sp|Q00001.2|Q_X\n" * 2, "")
+
+
 def test_database_can_be_made_from_another(call, made):
     call(f"makeblastdb -in {made}/parsed -input_type blastdb -dbtype prot -out copy")
     assert Path("copy.phr").read_bytes() == (made / "parsed.phr").read_bytes()
