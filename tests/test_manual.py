@@ -1,0 +1,100 @@
+"""The examples in the manual run, page by page, in a copy of the samples.
+
+A block's language says how: `sh` is run, `console` and `pycon` must also print what they show,
+`python` is executed, and `snakemake` has its rules' commands run. `shell`, as for installing, is
+not run. To be quick, each `seqsearch` in a pipeline runs in this process.
+"""
+
+import doctest
+import io
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from seqsearch.cli.main import run
+
+ROOT = Path(__file__).parents[1]
+PAGES = ("README.md", "docs/guide.md", "docs/recipes.md", "docs/python.md")
+
+
+class Reader:
+    """Someone who follows one page."""
+
+    def __init__(self, capsys, monkeypatch):
+        self.capsys, self.monkeypatch, self.names = capsys, monkeypatch, {}
+
+    def stage(self, command, given):
+        if not command.startswith("seqsearch "):
+            pipes = {"input": given, "stdout": subprocess.PIPE, "encoding": "utf-8"}
+            return subprocess.run(command, shell=True, check=True, **pipes).stdout
+        stdin = io.TextIOWrapper(io.BufferedReader(io.BytesIO(given.encode())))
+        self.monkeypatch.setattr(sys, "stdin", stdin)
+        self.capsys.readouterr()
+        status = run(shlex.split(command, comments=True)[1:])
+        printed, messages = self.capsys.readouterr()
+        assert status == 0, f"{command}\n{messages}"
+        assert "warning" not in messages, command
+        return printed
+
+    def pipeline(self, line):
+        printed = ""
+        for command in line.split(" | "):
+            printed = self.stage(command, printed)
+        return printed
+
+    def sh(self, block):
+        for line in block.splitlines():
+            printed = self.pipeline(line)
+            if written := re.search(r" (?:-o|>) (\S+)$", line):
+                assert Path(written[1]).stat().st_size, f"{line} wrote nothing"
+            else:
+                assert printed or line.startswith("seqsearch index"), f"{line} printed nothing"
+
+    def console(self, block):
+        for line, shown in re.findall(r"(?m)^\$ (.*)\n((?:(?!\$ ).*\n)*)", block):
+            assert self.pipeline(line).split() == shown.split(), line
+
+    def python(self, block):
+        exec(block, self.names)
+
+    def pycon(self, block):
+        examples = doctest.DocTestParser().get_doctest(block, self.names, "the page", None, 0)
+        assert not doctest.DocTestRunner().run(examples, clear_globs=False).failed
+        self.names = examples.globs
+
+    def snakemake(self, block):
+        for rule in reversed(block.split("\n\n")):  # The first rule is the goal.
+            parts = dict(re.findall(r"(?m)^ +(\w+): (.*)", rule))
+            command = parts["shell"].strip('"').replace("{threads}", parts["threads"])
+            for side in ("input", "output"):
+                for name, path in re.findall(r'(?:(\w+)=)?"(.*?)"', parts[side]):
+                    command = command.replace(f"{{{side}.{name}}}" if name else f"{{{side}}}", path)
+            self.sh(command)
+
+    def shell(self, block):
+        for script in re.findall(r"(?m)^scripts/\w+", block):
+            assert (ROOT / script).is_file()
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_the_examples_run(page, tmp_path, capsys, monkeypatch):
+    for folder in (tmp_path, tmp_path / "data"):
+        shutil.copytree(
+            ROOT / "data", folder, ignore=shutil.ignore_patterns("*.ssi"), dirs_exist_ok=True
+        )
+    monkeypatch.chdir(tmp_path)
+    reader = Reader(capsys, monkeypatch)
+    blocks = re.findall(r"(?ms)^```(\w*)\n(.*?)^```", (ROOT / page).read_text(encoding="utf-8"))
+    assert blocks
+    for language, block in blocks:
+        getattr(reader, language)(block)
+
+
+def test_the_readme_lists_every_page():
+    listed = re.findall(r"(?m)^\| \[.*\]\(docs/(.*)\)", (ROOT / "README.md").read_text("utf-8"))
+    assert {path.name for path in (ROOT / "docs").glob("*.md")} <= set(listed)
