@@ -25,6 +25,7 @@ COMMANDS = {
     "blastx": "blast.programs:blastx",
     "tblastn": "blast.programs:tblastn",
     "tblastx": "blast.programs:tblastx",
+    "psiblast": "blast.programs:psiblast",
     "makeblastdb": "blast.makeblastdb:makeblastdb",
     "blastdbcmd": "blast.blastdbcmd:blastdbcmd",
 }

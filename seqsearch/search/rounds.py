@@ -22,7 +22,7 @@ def final_extension(queries: Queries, settings: Settings) -> Extension:
         settings.statistics,
         queries.spaces.sizes,
         # An ungapped segment may be significant only together with others.
-        math.inf if settings.task.ungapped else float(settings.options.evalue),
+        math.inf if settings.task.judges_sets else float(settings.options.evalue),
         settings.task.separation,
         settings.alphabet.identity_mask,
     )

@@ -119,7 +119,7 @@ def judge(matches: Matches, queries: Queries, shard: Shard, settings: Settings) 
     table["bit_score"] = settings.scoring.constants.karlin.bits(table["score"])
     sides = lengths_of(readings, match.context), lengths_of(subjects, match.subject)
     spaces = queries.spaces.sizes[match.context]
-    if settings.task.ungapped:
+    if settings.task.judges_sets:
         starts = (
             match.query_start - readings.starts[match.context],
             match.subject_start - subjects.starts[match.subject],

@@ -49,6 +49,11 @@ class Task(NamedTuple):
     ktup: int = 2
     band: int = 16
 
+    @property
+    def judges_sets(self) -> bool:
+        """Whether a segment's E-value may come from a set of segments, as in BLAST+."""
+        return self.ungapped and self.program.aligned_type == "protein"
+
 
 BLASTP = Task(Program("blastp", "protein", "protein", "protein"))
 BLASTN = Task(

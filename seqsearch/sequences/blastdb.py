@@ -14,7 +14,7 @@ from seqsearch.sequences.blastdb_volume import Selection, Volume
 from seqsearch.sequences.record import Record, SequenceType
 
 
-class _Part(NamedTuple):
+class VolumePart(NamedTuple):
     """What a database takes from one volume."""
 
     volume: Volume
@@ -34,18 +34,18 @@ class BlastDatabase:
         self.type = type
         with _naming_unreadable_files():
             routes = list(find_routes(path, type))
-            self._parts = list(_open_parts(routes, type))
+            self.parts = list(_open_parts(routes, type))
             self.sequences = sum(
                 volume.sequences if selection is None else int(selection.sum())
-                for volume, selection, _ in self._parts
+                for volume, selection, _ in self.parts
             )
             self.letters = sum(
                 volume.letters if selection is None else volume.count_letters(selection)
-                for volume, selection, _ in self._parts
+                for volume, selection, _ in self.parts
             )
             self.title = _title(routes, type)
-            self.date = self._parts[0].volume.date
-            self.files = _list_files(routes, self._parts)
+            self.date = self.parts[0].volume.date
+            self.files = _list_files(routes, self.parts)
             for file in self.files:
                 file.stat()  # Name a missing file now, not in the middle of a search.
 
@@ -53,12 +53,12 @@ class BlastDatabase:
     def has_parsed_ids(self) -> bool:
         """Whether it was made with -parse_seqids. BLAST+ then leaves the id out of `stitle`."""
         with _naming_unreadable_files():
-            return self._parts[0].volume.has_parsed_ids()
+            return self.parts[0].volume.has_parsed_ids()
 
     def records(self) -> Iterator[Record]:
         """Each title starts with the id that BLAST+ prints in its tables."""
         with _naming_unreadable_files():
-            for volume, selection, membership_bit in self._parts:
+            for volume, selection, membership_bit in self.parts:
                 yield from volume.records(selection, membership_bit)
 
 
@@ -75,7 +75,7 @@ def find_blast_database(
     return BlastDatabase(*found[0]) if found else None
 
 
-def _open_parts(routes: list[Route], type: SequenceType) -> Iterator[_Part]:
+def _open_parts(routes: list[Route], type: SequenceType) -> Iterator[VolumePart]:
     """A volume that is reached twice is read once."""
     routes_to: defaultdict[Path, list[Route]] = defaultdict(list)
     for route in routes:
@@ -84,7 +84,9 @@ def _open_parts(routes: list[Route], type: SequenceType) -> Iterator[_Part]:
     for base in sorted(routes_to, key=lambda base: (base.name, base)):
         volume = Volume(base, type)
         bits = [alias.membership_bit for route in routes_to[base] for alias in route.aliases]
-        yield _Part(volume, select(volume, routes_to[base], sequences_before), max(bits, default=0))
+        yield VolumePart(
+            volume, select(volume, routes_to[base], sequences_before), max(bits, default=0)
+        )
         sequences_before += volume.sequences
 
 
@@ -97,7 +99,7 @@ def _title(routes: list[Route], type: SequenceType) -> str:
     return "; ".join(dict.fromkeys(titles))
 
 
-def _list_files(routes: list[Route], parts: list[_Part]) -> list[Path]:
+def _list_files(routes: list[Route], parts: list[VolumePart]) -> list[Path]:
     aliases = [alias for route in routes for alias in route.aliases]
     files = [file.absolute() for alias in aliases for file in (alias.path, alias.mask) if file]
     return list(dict.fromkeys(files + [file for part in parts for file in part.volume.files]))

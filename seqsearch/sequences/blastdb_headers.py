@@ -76,7 +76,7 @@ def has_parsed_id(header: bytes) -> bool:
 def parse_title(header: bytes, membership_bit: int = 0) -> str:
     """`read_title` for a header of any shape."""
     try:
-        deflines = [dict(fields) for _, fields in _parse(header, 0)[0]]
+        deflines = [dict(fields) for _, fields in parse_element(header, 0)[0]]
         members = (defline for defline in deflines if _is_member(defline, membership_bit))
         defline = next(members, deflines[0])
         ids = [_read_id(kind, value) for kind, value in defline[_IDS]]
@@ -122,7 +122,7 @@ def _as_text(value: bytes | int) -> bytes:
     return value if isinstance(value, bytes) else b"%d" % value
 
 
-def _parse(data: bytes, start: int, depth: int = 0) -> tuple[Value, int]:
+def parse_element(data: bytes, start: int, depth: int = 0) -> tuple[Value, int]:
     """The value that is encoded at `start`, and where it ends."""
     tag, length = data[start], data[start + 1]
     position, end = start + 2, None
@@ -140,7 +140,7 @@ def _parse(data: bytes, start: int, depth: int = 0) -> tuple[Value, int]:
     parts = []
     while data[position] if end is None else position < end:  # With no length, two zeros end it.
         number = data[position] & 0x1F
-        part, position = _parse(data, position, depth + 1)
+        part, position = parse_element(data, position, depth + 1)
         parts.append((number, part))
     # A numbered field or choice only wraps one value.
     return (parts[0][1] if tag & 0x80 else parts), (position + 2 if end is None else position)

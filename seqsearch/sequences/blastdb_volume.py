@@ -21,8 +21,8 @@ Offsets = NDArray[np.int64]
 BATCH_BYTES = 1 << 20
 
 # NCBI's codes. Code 0 is a gap: it is read as an unknown letter, so that positions stay the same.
-_AMINO_ACIDS = b"XABCDEFGHIKLMNPQRSTVWXYZU*OJ".ljust(256, b"?")
-_AMBIGUOUS_BASES = b"NACMGRSVTWYHKDBN"
+AMINO_ACIDS = b"XABCDEFGHIKLMNPQRSTVWXYZU*OJ".ljust(256, b"?")
+AMBIGUOUS_BASES = b"NACMGRSVTWYHKDBN"
 # The four bases that each byte holds, the first in its highest bits.
 _QUARTETS = np.frombuffer(
     bytes(b"ACGT"[byte >> shift & 3] for byte in range(256) for shift in (6, 4, 2, 0)), np.uint32
@@ -57,18 +57,18 @@ class Volume:
         self.date = _read_string(index)
         self.sequences: int = struct.unpack(">I", index.read(4))[0]
         self.letters: int = struct.unpack("<Q4x", index.read(12))[0]  # The one little-endian field.
-        self._tables_start = index.tell()
+        self.tables_start = index.tell()
         self._tables_shape = 2 if self.type == "protein" else 3, self.sequences + 1
-        if self._index_path.stat().st_size < self._tables_start + 4 * prod(self._tables_shape):
+        if self._index_path.stat().st_size < self.tables_start + 4 * prod(self._tables_shape):
             raise damaged(self._index_path)
 
-    def _read_offsets(self) -> tuple[Offsets, Offsets, Offsets]:
+    def read_offsets(self) -> tuple[Offsets, Offsets, Offsets]:
         """Where headers start, where sequences start (both with a last end), and where they end.
 
         A protein is followed by a zero byte; packed DNA, by its runs of ambiguous bases.
         """
         count = prod(self._tables_shape)
-        tables = np.fromfile(self._index_path, ">u4", count, offset=self._tables_start)
+        tables = np.fromfile(self._index_path, ">u4", count, offset=self.tables_start)
         headers, starts, *runs = tables.reshape(self._tables_shape).astype(np.int64)
         ends = runs[0][:-1] if runs else starts[1:] - 1
         too_short = ends - starts[:-1] < len(runs)  # Even empty DNA has the byte that ends it.
@@ -82,7 +82,7 @@ class Volume:
     def count_letters(self, selection: Selection) -> int:
         if not selection.any():
             return 0
-        _, starts, ends = self._read_offsets()
+        _, starts, ends = self.read_offsets()
         starts, ends = starts[:-1][selection], ends[selection]
         if self.type == "protein":
             return int((ends - starts).sum())
@@ -92,11 +92,11 @@ class Volume:
         if not self.sequences:
             return False
         with self._headers_path.open("rb") as file:
-            return has_parsed_id(_read_span(file, self._read_offsets()[0][:2]))
+            return has_parsed_id(_read_span(file, self.read_offsets()[0][:2]))
 
     def records(self, selection: Selection | None, membership_bit: int) -> Iterator[Record]:
         """The sequences in `selection` (None is all) that have letters."""
-        headers, starts, ends = self._read_offsets()
+        headers, starts, ends = self.read_offsets()
         if selection is None:
             selection = np.ones(self.sequences, np.bool_)
         decode = _decode_proteins if self.type == "protein" else _decode_dna
@@ -151,7 +151,7 @@ def _rows(*columns: NDArray[np.integer]) -> Iterator[tuple[int, ...]]:
 
 
 def _decode_proteins(data: bytes, starts: Offsets, ends: Offsets, _: Offsets) -> list[bytes]:
-    letters = data.translate(_AMINO_ACIDS)
+    letters = data.translate(AMINO_ACIDS)
     if b"?" in letters or np.frombuffer(data, np.uint8)[ends].any():
         raise ValueError("not a protein's code, or no zero after a protein")
     return [letters[start:end] for start, end in _rows(starts, ends)]
@@ -186,4 +186,4 @@ def _restore_ambiguous(letters: memoryview, table: bytes) -> None:
         head, position = divmod(run, 1 << position_bits)
         code, extra = divmod(head, 1 << length_bits)
         # A run that passes the end raises ValueError.
-        letters[position : position + extra + 1] = _AMBIGUOUS_BASES[code : code + 1] * (extra + 1)
+        letters[position : position + extra + 1] = AMBIGUOUS_BASES[code : code + 1] * (extra + 1)

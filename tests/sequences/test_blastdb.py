@@ -56,7 +56,7 @@ def test_the_pattern_for_common_headers_agrees_with_the_parser():
     for name in "plain4", "parsed4", "parsed5", "members":
         volume = blastdb_volume.Volume(FOLDER / name, "protein")
         data = (FOLDER / f"{name}.phr").read_bytes()
-        for start, end in pairwise(volume._read_offsets()[0]):
+        for start, end in pairwise(volume.read_offsets()[0]):
             assert read_title(data[start:end]) == parse_title(data[start:end])
 
 

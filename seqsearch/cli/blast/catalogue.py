@@ -38,7 +38,7 @@ class Shelf(NamedTuple):
 
 
 def shelf_of(volume: Volume, selection: Selection | None) -> Shelf:
-    header_starts, starts, ends = volume._read_offsets()
+    header_starts, starts, ends = volume.read_offsets()
     sizes = ends - starts[:-1]
     has_letters = sizes > 0
     if volume.type == "dna" and len(tiny := np.flatnonzero(sizes == 1)):
@@ -51,11 +51,11 @@ def shelf_of(volume: Volume, selection: Selection | None) -> Shelf:
 class Catalogue(BlastDatabase):
     @property
     def volumes(self) -> list[Volume]:
-        return [part.volume for part in self._parts]
+        return [part.volume for part in self.parts]
 
     @cached_property
     def shelves(self) -> list[Shelf]:
-        return [shelf_of(volume, selection) for volume, selection, _ in self._parts]
+        return [shelf_of(volume, selection) for volume, selection, _ in self.parts]
 
     @cached_property
     def first_numbers(self) -> list[int]:

@@ -5,7 +5,7 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from seqsearch.cli.blast.seqids import SeqId, decode_id, encode_id, listed, parse_ids, structure
-from seqsearch.sequences.blastdb_headers import _parse
+from seqsearch.sequences.blastdb_headers import parse_element
 from seqsearch.sequences.record import SequenceType, decode_title, first_word
 
 RUNNING_NUMBER = "BL_ORD_ID"
@@ -86,7 +86,7 @@ def decode_header(header: bytes) -> list[Defline]:
             decode_text(fields.get(0, b"")),
             fields.get(2, 0),
         )
-        for fields in (dict(defline) for _, defline in _parse(header, 0)[0])
+        for fields in (dict(defline) for _, defline in parse_element(header, 0)[0])
     ]
 
 

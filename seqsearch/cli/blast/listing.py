@@ -48,7 +48,7 @@ def describe(databases: list[Catalogue]) -> str:
     first = databases[0]
     volumes = [volume for database in databases for volume in database.volumes]
     unit = "residues" if first.type == "protein" else "bases"
-    longest = max(integer_at(volume, volume._tables_start - 4) for volume in volumes)
+    longest = max(integer_at(volume, volume.tables_start - 4) for volume in volumes)
     return (
         f"Database: {'; '.join(database.title for database in databases)}\n"
         f"\t{sum(database.sequences for database in databases):,} sequences;"

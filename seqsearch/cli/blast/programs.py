@@ -1,5 +1,6 @@
 """The search programs, and the one table of their flags."""
 
+import sys
 from functools import partial
 
 from seqsearch.cli.blast.command import BlastCommand
@@ -19,9 +20,10 @@ from seqsearch.cli.blast.flags import (
 )
 
 # The programs that share a flag.
-PROTEIN = "blastp blastx tblastn tblastx"
-GAPPED = "blastp blastn blastx tblastn"
-ADJUSTED = "blastp blastx tblastn"
+PROTEIN = "blastp blastx tblastn tblastx psiblast"
+ONE_ROUND_GAPPED = "blastp blastn blastx tblastn"
+GAPPED = f"{ONE_ROUND_GAPPED} psiblast"
+ADJUSTED = "blastp blastx tblastn psiblast"
 TRANSLATED = "blastx tblastn tblastx"
 DNA_QUERY = "blastn blastx tblastx"
 
@@ -30,6 +32,7 @@ PERCENT, SHARE = number(float, 0, 100), number(float, 0, 0.499)
 REAL, SORTING = number(float, 0), number(int, 0, 4)
 # 0 is the default, and no drop is larger than the kernels can count.
 BITS = Value("X", lambda text: min(max(bits, 1), 1000) if (bits := REAL.read(text)) else None)
+ROUNDS = Value("N", lambda text: COUNT.read(text) or sys.maxsize)
 COMPOSITION = choice(dict.fromkeys("0f", "none") | dict.fromkeys("2td", "adjust"), "0|2")
 SEG = choice({"yes": True, "no": False, "12 2.2 2.5": True}, "yes|no")
 DUST = choice({"yes": True, "no": False, "20 64 1": True}, "yes|no")
@@ -105,15 +108,27 @@ FLAGS = [
     Flag("penalty", WHOLE, "Score of two unlike bases.", "mismatch", "blastn"),
     Flag("gapopen", WHOLE, "Cost of opening a gap.", "gap_open", GAPPED),
     Flag("gapextend", WHOLE, "Cost of each letter in a gap.", "gap_extend", GAPPED),
-    Flag("ungapped", None, "Report alignments without gaps.", "ungapped", GAPPED),
+    Flag("ungapped", None, "Report alignments without gaps.", "ungapped", ONE_ROUND_GAPPED),
     Flag("comp_based_stats", COMPOSITION, "Adjust scores to composition: 0 or F for no,"
          " 2, T or D for yes. 1 and 3 are refused.", "composition", ADJUSTED),
     Flag("dbsize", COUNT, "Database letters to assume in E-values.", "db_size"),
     Flag("searchsp", choice("0"), "Only the default; -dbsize sets the size."),
-    Flag("sum_stats", BOOLEAN, "Ungapped searches have them, and others do not."
+    Flag("sum_stats", BOOLEAN, "Ungapped searches of protein have them, and no others."
          " A value that says otherwise is refused, unless it is BLAST+'s default.",
-         programs=f"blastn {TRANSLATED}"),
+         programs=f"blastn psiblast {TRANSLATED}"),
     Flag("max_intron_length", choice("0"), "Only the default.", programs=TRANSLATED),
+
+    Flag("num_iterations", ROUNDS, "Rounds of search; 0 goes on until nothing new comes."
+         " Only the last is printed.", "iterations", "psiblast"),
+    Flag("inclusion_ethresh", REAL, "Largest E-value of a hit that the profile learns from.",
+         "inclusion_evalue", "psiblast"),
+    Flag("in_msa", FILE, "Start from this alignment; its first row is the query.", "profile",
+         "psiblast", excludes="query query_loc"),
+    Flag("out_ascii_pssm", FILE, "Write the profile of the last round's hits.", "save_pssm",
+         "psiblast"),
+    Flag("save_pssm_after_last_round", None, "That is always done.", programs="psiblast"),
+    Flag("msa_master_idx", choice("1"), "Only the default.", programs="psiblast"),
+    Flag("pseudocount", choice("0"), "Only the default.", programs="psiblast"),
 
     Flag("seg", SEG, "Mask low complexity, with SEG's default numbers only.", programs=PROTEIN),
     Flag("dust", DUST, "Mask low complexity, with DUST's default numbers only.", programs="blastn"),
@@ -133,8 +148,9 @@ FLAGS = [
     Flag("xdrop_gap", BITS, "X-drop of gapped extension.", "xdrop_gapped", GAPPED),
     Flag("xdrop_gap_final", BITS, "X-drop of the traceback.", "xdrop_final", GAPPED),
 
-    tuning("mt_mode", number(int, 0, 2), GAPPED),
+    tuning("mt_mode", number(int, 0, 2), ONE_ROUND_GAPPED),
     tuning("use_sw_tback", None, ADJUSTED),
+    tuning("gap_trigger", REAL, "psiblast"),
     tuning("no_greedy", None, "blastn"),
     tuning("off_diagonal_range", COUNT, "blastn"),
     tuning("template_type", choice("coding optimal coding_and_optimal"), "blastn"),
@@ -146,11 +162,16 @@ FLAGS = [
     *refused("entrez_query", "seqsearch searches only local files."),
     *refused("html", "`seqsearch query --format html` writes a page of its own.", None),
     *refused("import_search_strategy export_search_strategy", "give the flags themselves."),
-    *refused("db_soft_mask db_hard_mask", "a database's masks are not read."),
+    *refused("db_soft_mask db_hard_mask", "a database's masks are not read.",
+             programs=f"{ONE_ROUND_GAPPED} tblastx"),
     *refused("filtering_db window_masker_db window_masker_taxid",
              "put the repeats in lower case, and use -lcase_masking.", programs="blastn"),
-    *refused("ipglist negative_ipglist", "use -seqidlist.", programs="blastp blastx"),
-    *refused("in_pssm", "checkpoint files are not read.", programs="tblastn"),
+    *refused("ipglist negative_ipglist", "use -seqidlist.", programs="blastp blastx psiblast"),
+    *refused("in_pssm", "checkpoint files are not read.", programs="tblastn psiblast"),
+    *refused("out_pssm", "checkpoint files are not written.", programs="psiblast"),
+    *refused("save_each_pssm", "only the last profile is saved.", None, "psiblast"),
+    *refused("ignore_msa_master", "the first row always counts.", None, "psiblast"),
+    *refused("phi_pattern", "there is no search by pattern.", programs="psiblast"),
 ]
 # fmt: on
 
@@ -170,6 +191,7 @@ PROGRAMS = {
         "blastx": "Translated DNA against protein",
         "tblastn": "Protein against translated DNA",
         "tblastx": "Translated DNA against translated DNA",
+        "psiblast": "Protein against protein, in rounds with a profile",
     }.items()
 }
-blastp, blastn, blastx, tblastn, tblastx = PROGRAMS.values()
+blastp, blastn, blastx, tblastn, tblastx, psiblast = PROGRAMS.values()

@@ -19,6 +19,7 @@ from seqsearch.report.formats import render
 from seqsearch.report.layout import Layout
 from seqsearch.search.results import Result
 from seqsearch.search.tasks import TASKS
+from seqsearch.sequences.reading import Source
 
 MASKS = {
     (False, False): "none",
@@ -26,6 +27,7 @@ MASKS = {
     (False, True): "lowercase",
     (True, True): "both",
 }
+DEFAULT_TASKS = {"blastn": "megablast", "psiblast": "blastp"}
 BLASTP_THRESHOLD = 11
 # Of equally good subjects BLAST+ prints the last, and the search the first; so it keeps some more.
 SPARE_TARGETS = 100
@@ -41,8 +43,10 @@ def search(program: str, given: Given, options: dict[str, Any]) -> None:
     SearchOptions(**options)  # Refuse a wrong call before the database is read.
 
     query, out = given.get("query", "-"), given.get("out", "-")
-    protect_inputs(out, [query, given.get("subject")])
-    source, *_ = as_sources([query, given.get("subject", "")])
+    inputs = [query, given.get("subject"), given.get("in_msa")]
+    for destination in (out, given.get("out_ascii_pssm", "-")):
+        protect_inputs(destination, inputs)
+    source: Source = () if "in_msa" in given else as_sources([query, given.get("subject", "")])[0]
     subjects = open_subjects(given, TASKS[options["task"]].program.subject_type)
     protect_inputs(out, map(str, subjects.files))
     database = Database(subjects.store)
@@ -56,7 +60,7 @@ def search(program: str, given: Given, options: dict[str, Any]) -> None:
         line_length=given.get("line_length", 60),
         signed=False,
         names=BlastNames(subjects, "parse_deflines" in given, options["task"]),
-        program=program,
+        program=TASKS[options["task"]].program.name,
     )
     with closing(database.search(spans.cut(source) if spans else source, **options)) as found:
         results = choose_hits(spans.restore(found) if spans else found, given, subjects, targets)
@@ -93,7 +97,7 @@ def subjects_shown(given: Given, format: str) -> tuple[int, int]:
 def complete_options(program: str, given: Given, options: dict[str, Any]) -> dict[str, Any]:
     """Add BLAST+'s defaults, and the options that depend on several flags."""
     # Pipelines run a copy on each core, and count on one thread for each.
-    options = {"task": "megablast" if program == "blastn" else program, "threads": 1} | options
+    options = {"task": DEFAULT_TASKS.get(program, program), "threads": 1} | options
     check_sum_statistics(program, given)
     options["mask"] = choose_mask(program, given)
     options["db_size"] = options.get("db_size") or None
@@ -106,13 +110,14 @@ def complete_options(program: str, given: Given, options: dict[str, Any]) -> dic
 
 
 def check_sum_statistics(program: str, given: Given) -> None:
-    is_used, is_default = "ungapped" in given or program == "tblastx", program != "blastn"
+    is_default = program != "blastn"
+    is_used = program == "tblastx" or ("ungapped" in given and program != "blastn")
     if given.get("sum_stats", is_used) not in (is_used, is_default):
-        raise OptionError("-sum_stats cannot be changed: ungapped searches alone have them")
+        raise OptionError("-sum_stats cannot be changed: only ungapped protein searches have them")
 
 
 def choose_mask(program: str, given: Given) -> str:
-    low_complexity = given.get("dust", given.get("seg", program != "blastp"))
+    low_complexity = given.get("dust", given.get("seg", program not in ("blastp", "psiblast")))
     mask = MASKS[bool(low_complexity), "lcase_masking" in given]
     if program == "blastn" and mask != "none" and given.get("soft_masking") is False:
         raise OptionError("-soft_masking false is not supported: alignments run through masks")

@@ -12,7 +12,7 @@ import numpy as np
 
 from seqsearch.cli.blast.deflines import Defline, encode_header
 from seqsearch.sequences.blastdb_names import member
-from seqsearch.sequences.blastdb_volume import _AMBIGUOUS_BASES, _AMINO_ACIDS
+from seqsearch.sequences.blastdb_volume import AMBIGUOUS_BASES, AMINO_ACIDS
 from seqsearch.sequences.record import SequenceType
 
 # It ends each index and alias file that is written here. Readers take no notice of it.
@@ -22,9 +22,9 @@ LONGEST_RUN = 2**12
 WORDS_A_PAGE, NUMBERS_A_PAGE = 64, 256
 
 CAPITALS = bytes(range(256)).upper()
-RESIDUE_CODES = bytes(max(_AMINO_ACIDS.rfind(letter), 0) for letter in CAPITALS)
+RESIDUE_CODES = bytes(max(AMINO_ACIDS.rfind(letter), 0) for letter in CAPITALS)
 # A bit for each base that a letter may be. Only N itself and unknown letters have all four.
-BASE_SETS = bytes(_AMBIGUOUS_BASES.rfind(letter) % 16 for letter in CAPITALS.replace(b"U", b"T"))
+BASE_SETS = bytes(AMBIGUOUS_BASES.rfind(letter) % 16 for letter in CAPITALS.replace(b"U", b"T"))
 BASE_CODES = bytes(max((bases & -bases).bit_length() - 1, 0) for bases in range(256))
 AMBIGUITIES = bytes(bases if bases.bit_count() > 1 else 0 for bases in range(256))
 

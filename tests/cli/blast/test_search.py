@@ -175,3 +175,13 @@ def test_bioperl_reads_the_same_hits_from_text_and_tables(call, made):
     texts = reports(call, made)
     assert read(texts[0], "blast").count("\n") == texts[6].count("\n")
     assert read(texts[0], "blast") == read(texts[6], "blasttable") == read(texts[7], "blasttable")
+
+
+def test_psiblast_is_the_profile_search(cli, tmp_path):
+    data = Path(__file__).parents[3] / "data"
+    files = data / "proteins.faa", data / "queries.faa"
+    flags = "-outfmt", "6 qseqid sseqid score", "-num_iterations", 2, "-out_ascii_pssm", "p.pssm"
+    theirs = rows(cli("psiblast", "-subject", files[0], "-query", files[1], *flags))
+    ours = rows(cli("query", *files, "--iterations", 2, "--columns", "qseqid,sseqid,score"))
+    assert sorted(theirs) == sorted(ours)
+    assert (tmp_path / "p.pssm").read_text().count("Last position-specific") == 8
