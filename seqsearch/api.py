@@ -73,4 +73,6 @@ def warm_up() -> None:
             for method in ("blast", "fasta", "exact"):
                 list(database.search(query, method=method))
             list(database.search(query, ungapped=True))
+        for task in ("blat", "blastz") if subject is dna else ():
+            list(database.search(("dna", dna[1][:300]), task=task))
     toolbox.warm_up()

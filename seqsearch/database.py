@@ -67,8 +67,10 @@ class Database:
             "longest": max(int(shard.sequences.lengths.max()) for shard in store.shards),
             "indexed": "yes" if store.readings else "no",
         }
-        for seed, code in store.readings:
+        for seed, code, stride in store.readings:
             facts[f"translated seed (code {code})" if code else "seed"] = seed
+            if stride > 1:
+                facts["stride"] = stride
         if store.readings:
             facts["shards"] = len(store.shards)
             facts["bytes"] = sum(file.stat().st_size for file in store.path.iterdir())

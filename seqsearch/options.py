@@ -23,6 +23,8 @@ TASKS = (
     "blastx",
     "tblastn",
     "tblastx",
+    "blat",
+    "blastz",
 )
 GENETIC_CODES = (*range(1, 7), *range(9, 17), *range(21, 34))
 METHOD_OPTIONS = {
@@ -156,6 +158,15 @@ class IndexOptions(CommonOptions):
     translate: bool = option(
         False, "Output", "Also store the six-frame table, for tblastn and tblastx.", bool
     )
+    stride: int | None = option(
+        None,
+        "Seeding",
+        "List only every Nth word of DNA: a small index for --task blat. Try 11.",
+        int,
+        least=1,
+        most=100,
+        metavar="N",
+    )
     append: bool = option(False, "Output", "Add the sequences to an existing index.", bool)
     force: bool = option(False, "Output", "Replace an existing index.", bool)
 
@@ -217,7 +228,11 @@ class SearchOptions(CommonOptions):
     )
 
     matrix: FileName | None = option(
-        None, "Scoring", "A BLOSUM or PAM matrix's name, or a matrix file.", str, metavar="MATRIX"
+        None,
+        "Scoring",
+        "A BLOSUM or PAM matrix's name, HOXD70, or a matrix file.",
+        str,
+        metavar="MATRIX",
     )
     match: int | None = option(None, "Scoring", "Score of two like bases.", int, least=1, most=100)
     mismatch: int | None = option(
@@ -285,6 +300,15 @@ class SearchOptions(CommonOptions):
         None, "Seeding", "X-drop of the traceback.", float, least=1, most=1000, metavar="BITS"
     )
     ungapped: bool = option(False, "Seeding", "Report alignments without gaps.", bool)
+    max_gap: int | None = option(
+        None,
+        "Seeding",
+        "Join alignments across up to N letters. Default: 750000 for blat, 2000 for blastz.",
+        int,
+        least=0,
+        most=10**8,
+        metavar="N",
+    )
     ktup: int | None = option(
         None, "Seeding", "FASTA's word length. Default: 2, or 6 for DNA.", int, least=1, most=6
     )

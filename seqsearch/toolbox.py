@@ -3,11 +3,16 @@
 import os
 from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import Path
 
 from seqsearch.calls import called_as
+from seqsearch.database import Database
 from seqsearch.errors import OptionError
+from seqsearch.indexing.store import Store
+from seqsearch.indexing.unindexed import shards_in_memory
 from seqsearch.options import FileName
 from seqsearch.pairs import dots, matrices, results
+from seqsearch.pairs.aligned_dots import plot_alignments
 from seqsearch.pairs.compare import Aligner
 from seqsearch.pairs.inputs import Sides, read_sides
 from seqsearch.pairs.options import (
@@ -22,6 +27,7 @@ from seqsearch.report.output import open_bytes, open_output, write_failure
 from seqsearch.sequences.reading import Source
 
 PICTURE_CELLS, TEXT_COLUMNS = 800, 72
+PLOT_EVALUE = 1e-5  # Chance alignments would look like any other dots.
 
 
 class Comparison(results.Comparison):
@@ -78,12 +84,23 @@ def dotplot(call: DotCall) -> DotPlot:
     columns = rows = call.size or (TEXT_COLUMNS if format == "text" else PICTURE_CELLS)
     if format == "text" and sum(len(each.letters) for each in sides.subjects) > rows:
         rows //= 2  # A character is twice as high as it is wide.
-    plot = DotPlot(**vars(dots.plot_dots(sides, call, rows, columns)))
+    draw = plot_search if call.task else dots.plot_dots
+    plot = DotPlot(**vars(draw(sides, call, rows, columns)))
     if call.out is not None and format == "text":
         write_text(str(plot), name)
     elif call.out is not None:
         write_bytes(dot_picture.render(plot, format), name)
     return plot
+
+
+def plot_search(sides: Sides, options: DotOptions, rows: int, columns: int) -> dots.DotPlot:
+    if sides.alphabet.name != "dna":
+        raise OptionError(f"--task {options.task} is for DNA, and these sequences are protein")
+    database = Database(Store(Path(), "", shards_in_memory(sides.subjects, "dna"), []))
+    results = database.search(
+        sides.queries, task=options.task, strand=options.strand, evalue=PLOT_EVALUE, max_targets=0
+    )
+    return plot_alignments(sides, results, options, rows, columns)
 
 
 @dataclass(frozen=True)

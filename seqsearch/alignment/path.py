@@ -9,9 +9,9 @@ from seqsearch.simd.array import Array
 from seqsearch.simd.compile import inline, leaf
 from seqsearch.simd.memory import at
 
-# A letter of each sequence; a query letter alone; a subject letter alone. SAM numbers them so.
-PAIR, INSERTION, DELETION = range(3)
-STEP_LETTERS = "MID"
+# A letter of each sequence; of the query alone; of the subject alone; of an intron. As in SAM.
+PAIR, INSERTION, DELETION, INTRON = range(4)
+STEP_LETTERS = "MIDN"
 STEP_BITS = 4  # A run is its length, shifted left by this, plus its step.
 
 

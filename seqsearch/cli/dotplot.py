@@ -38,6 +38,7 @@ def dotplot(query: str, subject: str | None, output: str, **options: Any) -> Non
     \b
     Examples:
       seqsearch dotplot old.fna new.fna -o plot.png      # both strands
+      seqsearch dotplot old.fna new.fna --task blastz    # their alignments
       seqsearch dotplot protein.faa --window 20          # its own repeats, in the terminal
 
     QUERY runs across and SUBJECT down. They are files, or sequences in capitals. The records of a

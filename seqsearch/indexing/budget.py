@@ -67,5 +67,7 @@ def cost_of(readings: Iterable[Reading], alphabet: Alphabet) -> Cost:
             a_letter, a_record = a_letter + 2, a_record + 6 * 8 + 4 * PADDING
         if reading.seed:  # Padding has no positions.
             fixed += 4 * base ** reading.seed.count("1")
-            a_letter, a_record = a_letter + 4 * letters, a_record - 4 * letters * PADDING
+            listed = math.ceil(4 * letters / reading.stride)
+            a_letter, a_record = a_letter + listed, a_record - listed * PADDING
+            a_record += 4 * (reading.stride > 1)  # Even the shortest record has a word.
     return Cost(fixed, a_letter, a_record)

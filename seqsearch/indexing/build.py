@@ -57,7 +57,9 @@ def peek_size(records: Iterator[Record]) -> tuple[int, Iterator[Record]]:
 
 def choose_readings(alphabet: Alphabet, letters: int, options: IndexOptions) -> list[Reading]:
     seed = options.chosen_seed or default_seed(alphabet, letters)
-    readings = [Reading(check_seed(seed, alphabet))]
+    readings = [Reading(check_seed(seed, alphabet), 0, options.stride or 1)]
+    if readings[0].stride > 1 and alphabet is not DNA:
+        raise OptionError("--stride is for DNA, and these sequences are protein")
     if options.translate:
         if alphabet is not DNA:
             raise OptionError("--translate is for DNA, and these sequences are protein")
@@ -189,8 +191,10 @@ def records_to_append(
     """New records must be of the index's type, and get the tables that it has."""
     plain, *translated = manifest.readings
     codes = [reading.genetic_code for reading in translated]
-    if options.chosen_seed not in (None, plain.seed) or (
-        options.translate and options.genetic_code not in codes
+    if (
+        options.chosen_seed not in (None, plain.seed)
+        or options.stride not in (None, plain.stride)
+        or (options.translate and options.genetic_code not in codes)
     ):
         raise OptionError(
             "--append keeps the index's tables; to change them, index all with --force"

@@ -47,6 +47,9 @@ def is_index(path: Path) -> bool:
 
 def write_manifest(folder: Path, manifest: Manifest) -> None:
     content = {"format": FORMAT, **as_json(manifest)}
+    for reading in content["readings"]:
+        if reading["stride"] == 1:
+            del reading["stride"]
     with (folder / NEW_MANIFEST).open("w") as file:
         json.dump({**content, "checksum": checksum_of(content)}, file, indent=1)
         file.flush()

@@ -24,11 +24,13 @@ class Reading(NamedTuple):
 
     seed: str
     genetic_code: int = 0
+    stride: int = 1  # Only words that start at a multiple of this in their record are listed.
 
     @property
     def prefix(self) -> str:
         """What the names of its table's arrays begin with."""
-        return f"words/{self.genetic_code}/{self.seed}/"
+        sparse = f"{self.stride}/" if self.stride > 1 else ""
+        return f"words/{self.genetic_code}/{self.seed}/{sparse}"
 
 
 def id_hash(identifier: str) -> int:
@@ -114,6 +116,10 @@ class Shard:
         return self._stored(WordTable, reading.prefix, lambda: self.new_table(reading))
 
     def new_table(self, reading: Reading) -> WordTable:
+        if reading.stride > 1:
+            from seqsearch.indexing.strides import build_strided_table  # Few searches need it.
+
+            return build_strided_table(self.sequences, reading.seed, reading.stride)
         alphabet = PROTEIN if reading.genetic_code else self.alphabet
         return build_table(self.subjects(reading.genetic_code), alphabet, reading.seed)
 

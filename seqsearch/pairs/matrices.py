@@ -16,7 +16,14 @@ from seqsearch.pairs.options import MatrixOptions
 from seqsearch.pairs.system import System, matrix_title
 from seqsearch.scoring.blocks import read_blocks, read_whole
 from seqsearch.scoring.building import LogOdds, blosum, completed, for_dna, pam
-from seqsearch.scoring.matrix import LARGEST_SCORE, NAMES, Matrix, from_pairs, parse_pairs
+from seqsearch.scoring.matrix import (
+    DNA_NAMES,
+    LARGEST_SCORE,
+    NAMES,
+    Matrix,
+    from_pairs,
+    parse_pairs,
+)
 from seqsearch.sequences.alphabet import ALPHABETS, DNA, PROTEIN, Alphabet
 from seqsearch.sequences.reading import detect_type
 from seqsearch.sequences.record import Record
@@ -94,7 +101,7 @@ def described(
 def named_matrix(options: MatrixOptions) -> Matrix:
     name = os.fspath(options.matrix or "")
     if options.type or not name or name.upper() in NAMES or not Path(name).exists():
-        usual = DNA if options.given("match", "mismatch") else PROTEIN
+        usual = DNA if options.given("match", "mismatch") or name.upper() in DNA_NAMES else PROTEIN
         return pair_matrix(options, ALPHABETS[options.type or usual.name])
     pairs = parse_pairs(read_whole(name).decode(errors="replace"), name)
     is_dna = {letter for letter, _ in pairs} <= {*DNA.letters, "X", "*", "-"}

@@ -161,6 +161,13 @@ class DotOptions(ScoreOptions):
         most=10**6,
         metavar="T",
     )
+    task: str | None = option(
+        None,
+        "Filters",
+        "Draw the alignments of this search of DNA, instead of words.",
+        str,
+        ("blastz", "blat", "megablast", "blastn"),
+    )
     strand: str = as_in_search("strand", group="Filters", help="Which strands of a DNA subject.")
     format: str | None = option(
         None, "Output", "The kind of plot. Default: from the name after -o.", str, PLOT_FORMATS
@@ -176,8 +183,8 @@ class DotOptions(ScoreOptions):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.word_size and self.window:
-            raise OptionError("--word-size and --window both set the filter; give one of them")
+        if len(flags := self.given("word_size", "window", "task")) > 1:
+            raise OptionError(f"{flags[0]} and {flags[1]} both set the filter; give one of them")
         if not self.window and (flags := self.given("threshold", *SCORE_OPTIONS)):
             raise OptionError(f"{flags[0]} goes with --window; words are not scored")
 

@@ -91,9 +91,9 @@ def frames(alignment: Alignment) -> tuple[int, int]:
 
 
 def trace_back(result: Result, alignment: Alignment) -> str:
-    from seqsearch.report.spelling import btop  # It loads numpy, which `--help` must not.
+    from seqsearch.report.exons import spliced_btop  # It loads numpy, which `--help` must not.
 
-    return btop(alignment._spell(), result._search)
+    return spliced_btop(alignment, result._search)
 
 
 def z_scores(result: Result, _: list[Alignment]) -> Iterator[float]:

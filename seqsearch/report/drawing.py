@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from seqsearch.report.exons import exons
 from seqsearch.report.spelling import match_line
 from seqsearch.report.text import show_bits, show_short_evalue, whole_percent
 from seqsearch.search.results import Alignment, SearchSummary
@@ -47,7 +48,17 @@ def direction(alignment: Alignment, program: str) -> str:
 def blocks(
     alignment: Alignment, search: SearchSummary, line_length: int = 60, colour: bool = False
 ) -> Iterator[str]:
-    """Each block's three lines: query, matches and subject."""
+    """Each block's three lines: query, matches and subject. An intron is a block of one line."""
+    first, *others = exons(alignment, search)
+    yield from unspliced_blocks(first, search, line_length, colour)
+    for before, exon in zip([first, *others], others, strict=False):
+        yield f"Intron of {abs(exon.subject_start - before.subject_end) - 1:,} bases\n"
+        yield from unspliced_blocks(exon, search, line_length, colour)
+
+
+def unspliced_blocks(
+    alignment: Alignment, search: SearchSummary, line_length: int, colour: bool
+) -> Iterator[str]:
     text = alignment._spell()
     matches = match_line(text, search)
     query_ends = alignment.query_start, alignment.query_end

@@ -20,6 +20,8 @@ FORMATS = {
     "jsonl": (),
     "sam": (),
     "paf": (),
+    "psl": (),
+    "maf": (),
     "fasta": (),
     "html": (),
 }

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import chain
 
+from seqsearch.errors import OptionError
 from seqsearch.report.columns import COLUMNS, STANDARD, Column
 from seqsearch.search.results import DatabaseSummary, Hit, Result, SearchSummary
 from seqsearch.version import __version__
@@ -64,3 +65,14 @@ def peek(results: Iterable[Result]) -> tuple[Result | None, Iterator[Result]]:
     rest = iter(results)
     first = next(rest, None)
     return first, rest if first is None else chain([first], rest)
+
+
+def require_dna(format: str, results: Iterable[Result], layout: Layout) -> Iterator[Result]:
+    """The results, unless they are of any search but DNA against DNA."""
+    reason = "the database is protein"
+    if layout.database.type == "dna":
+        first, results = peek(results)
+        if first is None or first._search.program == "blastn":
+            return results
+        reason = f"this search is {first._search.program}"
+    raise OptionError(f"--format {format} holds only DNA against DNA, and {reason}; try tsv")

@@ -5,8 +5,8 @@ import warnings
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
-from seqsearch.errors import OptionError, SeqsearchWarning
-from seqsearch.report.layout import Layout, peek
+from seqsearch.errors import SeqsearchWarning
+from seqsearch.report.layout import Layout, require_dna
 from seqsearch.report.spelling import differences, reversed_cigar
 from seqsearch.search.results import Alignment, Result
 from seqsearch.version import __version__
@@ -56,11 +56,7 @@ class Names:
 
 
 def render(results: Iterable[Result], layout: Layout) -> Iterator[str]:
-    if layout.database.type != "dna":
-        raise refusal("the database is protein")
-    first, results = peek(results)
-    if first and first._search.program != "blastn":
-        raise refusal(f"this search is {first._search.program}")
+    results = require_dna("sam", results, layout)
     names = Names()
     yield "@HD\tVN:1.6\tSO:unsorted\tGO:query\n"
     references = names.references(layout.database.ids_and_lengths())
@@ -69,10 +65,6 @@ def render(results: Iterable[Result], layout: Layout) -> Iterator[str]:
     yield f"@PG\tID:seqsearch\tPN:seqsearch\tVN:{__version__}\n"
     for result in results:
         yield "".join(records(result, names))
-
-
-def refusal(reason: str) -> OptionError:
-    return OptionError(f"--format sam holds only DNA against DNA, and {reason}; try tsv")
 
 
 def records(result: Result, names: Names) -> Iterator[str]:
@@ -92,8 +84,8 @@ def records(result: Result, names: Names) -> Iterator[str]:
 def record(
     name: str, bases: str, qualities: str, reference: str, alignment: Alignment, is_primary: bool
 ) -> str:
-    query, subject, cigar = alignment._spell()[:3]
-    query, subject = as_bases(query), as_bases(subject)
+    text = alignment._spell()
+    query, subject, cigar = as_bases(text.query), as_bases(text.subject), text.cigar
     start, end = alignment.query_start - 1, alignment.query_end
     flag, clip = (0, "S") if is_primary else (SECONDARY, "H")
     before, after = (f"{count}{clip}" if count else "" for count in (start, len(bases) - end))
@@ -105,10 +97,11 @@ def record(
         bases, query, subject = map(reverse_complement, (bases, query, subject))
         cigar, qualities = reversed_cigar(cigar), qualities[::-1]
     position = min(alignment.subject_start, alignment.subject_end)
+    gene_strand = text.gene_strand and f"\tXS:A:{text.gene_strand}"
     return (
         f"{name}\t{flag}\t{reference}\t{position}\t{NO_MAPPING_QUALITY}\t{cigar}\t*\t0\t0\t"
         f"{bases}\t{qualities or '*'}\tAS:i:{alignment.score}\t{edit_tags(query, subject)}\t"
-        f"EV:f:{alignment.evalue:.3g}\tBS:f:{alignment.bit_score:.1f}\n"
+        f"EV:f:{alignment.evalue:.3g}\tBS:f:{alignment.bit_score:.1f}{gene_strand}\n"
     )
 
 

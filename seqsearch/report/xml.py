@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from html import escape
 
+from seqsearch.report.exons import exons
 from seqsearch.report.layout import REFERENCE, Layout, peek
 from seqsearch.report.spelling import match_line
 from seqsearch.report.text import one_line
@@ -124,9 +125,10 @@ def hit_element(rank: int, hit: Hit, search: SearchSummary, layout: Layout) -> s
         "accession": accession,
         "len": hit.subject_length,
     }
+    unspliced = (exon for alignment in hit.alignments for exon in exons(alignment, search))
     alignments = "".join(
         record("Hsp", 2, alignment_fields(number, alignment, search))
-        for number, alignment in enumerate(hit.alignments, 1)
+        for number, alignment in enumerate(unspliced, 1)
     )
     return f"<Hit>\n{leaves('Hit', 1, fields)}  <Hit_hsps>\n{alignments}  </Hit_hsps>\n</Hit>\n"
 

@@ -15,6 +15,7 @@ from seqsearch.simd.array import Array
 
 FOLDER = Path(__file__).with_name("matrices")
 NAMES = ("BLOSUM45", "BLOSUM50", "BLOSUM62", "BLOSUM80", "BLOSUM90", "PAM30", "PAM70", "PAM250")
+DNA_NAMES = ("HOXD70",)
 LARGEST_SCORE = 1000
 WALL = -16384  # The separator's score: below any X-drop.
 # Letters that are scored as another one, where a matrix has no row for them.
@@ -94,7 +95,8 @@ def parse_pairs(text: str, name: str) -> dict[tuple[str, str], int]:
 
 @functools.cache
 def standard_matrix(name: str) -> Matrix:
-    return from_pairs(name, PROTEIN, parse_pairs((FOLDER / f"{name}.txt").read_text(), name))
+    alphabet = DNA if name in DNA_NAMES else PROTEIN
+    return from_pairs(name, alphabet, parse_pairs((FOLDER / f"{name}.txt").read_text(), name))
 
 
 def load_matrix(name_or_path: str | os.PathLike[str], alphabet: Alphabet) -> Matrix:
@@ -105,10 +107,15 @@ def load_matrix(name_or_path: str | os.PathLike[str], alphabet: Alphabet) -> Mat
                 f"--matrix: {name} is for protein; for DNA use --match and --mismatch"
             )
         return standard_matrix(name.upper())
+    if name.upper() in DNA_NAMES:
+        if alphabet is not DNA:
+            raise OptionError(f"--matrix: {name} is for DNA against DNA")
+        return standard_matrix(name.upper())
     try:
         content = Path(name).read_bytes()
     except FileNotFoundError:
-        raise OptionError(f"--matrix: {name!r} is no file, nor one of {', '.join(NAMES)}") from None
+        names = ", ".join(NAMES + DNA_NAMES)
+        raise OptionError(f"--matrix: {name!r} is no file, nor one of {names}") from None
     except OSError as error:
         raise SeqsearchError(f"{name}: {error.strerror}") from None
     encoding = "utf-16" if content.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig"

@@ -1,11 +1,11 @@
 """From ranked rows to the Results that the user gets."""
 
 import functools
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from seqsearch.alignment.path import DELETION, INSERTION, STEP_BITS, STEP_LETTERS
+from seqsearch.alignment.path import DELETION, INSERTION, INTRON, STEP_BITS, STEP_LETTERS
 from seqsearch.indexing.store import Store
 from seqsearch.scoring.matrix import match_and_mismatch
 from seqsearch.search.queries import Queries
@@ -43,9 +43,26 @@ def summarise(settings: Settings) -> SearchSummary:
 def with_gaps(letters: bytes, runs: Sequence[tuple[int, int]], gap: int) -> str:
     pieces, taken = [], 0
     for length, step in runs:
+        if step == INTRON:
+            continue
         pieces.append(b"-" * length if step == gap else letters[taken : taken + length])
         taken += 0 if step == gap else length
     return b"".join(pieces).decode()
+
+
+def spliced_text(
+    read: Callable[[int, int], bytes], start: int, runs: Sequence[tuple[int, int]]
+) -> tuple[bytes, str]:
+    """The subject's exons, and the strand on which more of the introns are GT-AG, if any."""
+    exons, sites, end = [], [], start
+    for length, step in runs:
+        if step == INTRON:
+            exons.append(read(start, end))
+            start = end + length
+            sites.append(read(end, end + 2) + read(start - 2, start))
+        end += length * (step != INSERTION)
+    lead = sites.count(b"GTAG") - sites.count(b"CTAC")
+    return b"".join([*exons, read(start, end)]), "+" if lead > 0 else "-" if lead else ""
 
 
 class Speller:
@@ -70,6 +87,13 @@ class Speller:
         runs = [
             divmod(run, 1 << STEP_BITS) for run in self.rows.runs[end - row["runs"] : end].tolist()
         ]
+        low, high = sorted((row["subject_start"], row["subject_end"]))
+        shard, subject_number = self.store.locate(row["subject"])
+        read, gene_strand = functools.partial(shard.text, subject_number), ""
+        if self.settings.task.splices:
+            subject, gene_strand = spliced_text(read, low - 1, runs)
+        else:
+            subject = read(low - 1, high)
         if program.aligned_type == "dna" and row["subject_frame"] < 0:
             runs.reverse()  # It was found on the query's other strand.
 
@@ -77,9 +101,6 @@ class Speller:
         record = self.records[row["query"]]
         query = record.letters[low - 1 : high].upper()
         query_code = self.settings.options.genetic_code if program.translates_query else 0
-        low, high = sorted((row["subject_start"], row["subject_end"]))
-        shard, subject_number = self.store.locate(row["subject"])
-        subject = shard.text(subject_number, low - 1, high)
         subject_code = self.settings.words.reading.genetic_code
         return AlignedText(
             with_gaps(as_read(query, row["query_frame"], query_code), runs, DELETION),
@@ -87,6 +108,7 @@ class Speller:
             "".join([f"{length}{STEP_LETTERS[step]}" for length, step in runs]),
             (record.title, shard.title(subject_number)),
             (len(record.letters), row["subject_length"]),
+            gene_strand,
         )
 
 

@@ -37,6 +37,11 @@ def seed_and_extend(queries: Queries, shard: Shard, settings: Settings, stages: 
     stages.note("gapped alignments", len(candidates))
     matches = final_round(candidates, queries, subjects, settings)
     stages.note("final alignments", len(matches.table))
+    if settings.task.max_gap is not None:
+        from seqsearch.search.chaining import join_collinear  # Few tasks need wait for it.
+
+        matches = join_collinear(matches, queries, subjects, settings)
+        stages.note("chains", len(matches.table))
     return judge(matches, queries, shard, settings)
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from seqsearch.alignment.band import SATURATED
 from seqsearch.scoring.profile import Profile, make_profile
 from seqsearch.search.bias import MOST_BITS, biases
 from seqsearch.search.masking import masks_of
@@ -37,6 +38,16 @@ class Queries(NamedTuple):
     band_scores: Array  # What a segment's surroundings must score.
     reported_scores: Array  # About what an alignment must score.
     fits: Fit | None = None  # Where statistics come from a regression.
+
+
+def coarsened(profile: Profile, trigger: int) -> Profile:
+    """With 8-bit scores in which the screen's greatest demand is about half a high trigger.
+
+    Large scores would saturate, and let every hit pass. The screen must not ask for the whole
+    trigger either, since it sees only a part of a segment that long.
+    """
+    divisor = max(trigger // (2 * SATURATED), 1)
+    return profile._replace(narrow=make_profile(profile.rows, -(-profile.scores // divisor)).narrow)
 
 
 def readings_of(records: Packed, settings: Settings) -> Packed:
@@ -76,6 +87,9 @@ def prepare_queries(
     reported = scoring.unit * np.log(np.maximum(k * spaces.sizes / evalue, 1)) / lambda_
     triggers = np.clip(reported, 1, max(settings.trigger, 1)).astype(np.int64)
     band_scores = triggers + (settings.effort.band * (reported - triggers)).astype(np.int64)
+    if settings.task.max_gap is not None:  # A piece of a chain need not be significant alone.
+        triggers = band_scores = np.full_like(triggers, max(settings.trigger, 1))
+        profile = coarsened(profile, settings.trigger)
 
     masks, masked_rows = masks_of(texts, records, readings, settings), profile.rows
     if settings.adjustment.scale and not profiles:

@@ -2,6 +2,7 @@
 
 import functools
 import math
+import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
@@ -15,13 +16,17 @@ if TYPE_CHECKING:
 
 
 class AlignedText(NamedTuple):
-    """An alignment spelled out in capitals, with `-` for gaps. Translated sides are protein."""
+    """An alignment spelled out in capitals, with `-` for gaps. Translated sides are protein.
+
+    Introns are in the CIGAR alone.
+    """
 
     query: str
     subject: str
     cigar: str
     titles: tuple[str, str] = ("query", "subject")
     lengths: tuple[int, int] = (0, 0)  # Of the whole query and the whole subject.
+    gene_strand: str = ""  # The subject's strand, + or -, that the introns' ends point to.
 
 
 def detached(item: "Alignment | Hit", **links: Any) -> tuple[Any, ...]:
@@ -32,6 +37,10 @@ def detached(item: "Alignment | Hit", **links: Any) -> tuple[Any, ...]:
 
 def left_behind(number: int) -> NoReturn:
     raise SeqsearchError("a pickled or copied Hit has no subject_sequence; use Database.fetch")
+
+
+def cigar_runs(cigar: str) -> list[tuple[int, str]]:
+    return [(int(length), step) for length, step in re.findall(r"(\d+)(\D)", cigar)]
 
 
 @dataclass(slots=True)
@@ -90,7 +99,7 @@ class Alignment:
 
     @property
     def cigar(self) -> str:
-        """M, I (a query letter alone) and D (a subject letter alone), from the query's start."""
+        """M, I (a query letter alone), D (a subject's) and N (an intron), from the query start."""
         return self._spell().cigar
 
     def to_biopython(self) -> "Bio.Align.Alignment":
@@ -104,7 +113,7 @@ class Alignment:
         ends = (self.query_start, self.query_end), (self.subject_start, self.subject_end)
         strands = self.query_frame, self.subject_frame
         query, subject = zip(text[:2], text.titles, text.lengths, ends, strands, strict=True)
-        return as_biopython(subject, query)
+        return as_biopython(subject, query, text.cigar)
 
 
 @dataclass(slots=True)

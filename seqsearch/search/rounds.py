@@ -14,6 +14,8 @@ FIRST_ROUND_LENIENCY = 5
 
 
 def final_extension(queries: Queries, settings: Settings) -> Extension:
+    # An ungapped segment, or a piece of a chain, may be significant only together with others.
+    in_sets = settings.task.judges_sets or settings.task.max_gap is not None
     return Extension(
         settings.gapping(settings.xdrop_final, max(settings.adjustment.scale, 1)),
         settings.adjustment,
@@ -21,8 +23,7 @@ def final_extension(queries: Queries, settings: Settings) -> Extension:
         settings.final_unit,
         settings.statistics,
         queries.spaces.sizes,
-        # An ungapped segment may be significant only together with others.
-        math.inf if settings.task.judges_sets else float(settings.options.evalue),
+        math.inf if in_sets else float(settings.options.evalue),
         settings.task.separation,
         settings.alphabet.identity_mask,
     )
@@ -40,6 +41,8 @@ def first_round(candidates: Array, queries: Queries, subjects: Packed, settings:
     """The matches that deserve a final round."""
     if settings.task.ungapped or settings.gapping(settings.xdrop_final).counts_differences:
         return candidates  # Their final round costs no more than a first would.
+    if settings.task.max_gap is not None:
+        return candidates  # No piece of a chain is judged alone.
     how = final_extension(queries, settings)._replace(
         gapping=settings.gapping(settings.xdrop_gapped),
         adjustment=settings.adjustment._replace(scale=0),

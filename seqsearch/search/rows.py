@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from seqsearch.alignment.path import INTRON, STEP_BITS
 from seqsearch.indexing.shard import Shard
 from seqsearch.search.linking import linked_evalues
 from seqsearch.search.matches import Match, Matches
@@ -98,6 +99,12 @@ def regress(
     table["bit_score"][fitted] = nats / np.log(2) + np.log2(query_lengths * subject_lengths)
 
 
+def intron_letters(rows: Rows) -> Array:
+    lengths, steps = np.divmod(rows.runs.astype(np.int64), 1 << STEP_BITS)
+    counts = rows.table["runs"]
+    return np.add.reduceat(lengths * (steps == INTRON), np.cumsum(counts) - counts)
+
+
 def judge(matches: Matches, queries: Queries, shard: Shard, settings: Settings) -> Rows:
     """Rows for a shard's matches. Their subjects count from the shard's first record."""
     match, table = columns(Match, matches.table), np.zeros(len(matches.table), ROW)
@@ -136,4 +143,7 @@ def judge(matches: Matches, queries: Queries, shard: Shard, settings: Settings) 
     spans = match.query_end - match.query_start + match.subject_end - match.subject_start
     table["gaps"] = 2 * match.length - spans
     table["runs"] = match.runs_end - match.runs_start
-    return Rows(table, gather(matches.runs, match.runs_end, table["runs"]))
+    rows = Rows(table, gather(matches.runs, match.runs_end, table["runs"]))
+    if settings.task.splices:
+        table["gaps"] += intron_letters(rows)  # They are in the span, and not in the length.
+    return rows

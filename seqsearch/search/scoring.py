@@ -13,6 +13,7 @@ from seqsearch.simd.array import Array
 from seqsearch.stats.constants import Constants, default_gaps, with_gaps, without_gaps
 
 USUAL_GAPS = {"protein": Gaps(11, 1), "dna": Gaps(5, 2)}
+MATRIX_GAPS = {"HOXD70": Gaps(400, 30)}  # No task's gaps suit scores of this size.
 
 
 class Scoring(NamedTuple):
@@ -45,6 +46,8 @@ def choose_matrix(task: Task, options: SearchOptions) -> Matrix:
     if options.matrix:
         return load_matrix(options.matrix, alphabet)
     if isinstance(task.matrix, str):
+        if options.match or options.mismatch:
+            raise OptionError(f"this task scores by {task.matrix}; change that with --matrix")
         return load_matrix(task.matrix, alphabet)
     match, mismatch = task.matrix
     return dna_matrix(options.match or match, options.mismatch or mismatch)
@@ -52,6 +55,7 @@ def choose_matrix(task: Task, options: SearchOptions) -> Matrix:
 
 def choose_gaps(task: Task, matrix: Matrix, options: SearchOptions) -> Gaps:
     usual = task.gaps or default_gaps(matrix) or USUAL_GAPS[matrix.alphabet.name]
+    usual = MATRIX_GAPS.get(matrix.name, usual)
     if usual == LINEAR_GAPS and (options.gap_open or not match_and_mismatch(matrix)):
         usual = USUAL_GAPS["dna"]
     gaps = Gaps(

@@ -72,6 +72,7 @@ class Settings(NamedTuple):
 
     def __str__(self) -> str:
         scoring, words = self.scoring, self.words
+        threshold = words.threshold if words.exact_scores is None else words.seed.count("1")
         gaps = "/".join(f"{cost / scoring.unit:g}" for cost in scoring.gaps)
         drops = words.rules.xdrop, self.xdrop_gapped, self.xdrop_final
         return (
@@ -79,7 +80,7 @@ class Settings(NamedTuple):
             f" scores {scoring.matrix.name or match_and_mismatch(scoring.matrix)},"
             f" gaps {'none' if self.task.ungapped else gaps},"
             f" seed {'1' * words.rules.run or words.seed},"
-            f" T {words.threshold}, A {words.rules.window}, trigger {self.trigger // scoring.unit},"
+            f" T {threshold}, A {words.rules.window}, trigger {self.trigger // scoring.unit},"
             f" X {'/'.join(str(drop // scoring.unit) for drop in drops)}, mask {self.task.mask},"
             f" composition {self.task.composition}"
         )
@@ -107,6 +108,13 @@ class Settings(NamedTuple):
 
 def customised(task: Task, options: SearchOptions) -> Task:
     """The task with each setting that the user gave under the same name."""
+    if task.max_gap is None and options.max_gap is not None:
+        raise OptionError("--max-gap goes with --task blat or blastz")
+    if task.max_gap is not None and (options.method != "blast" or options.ungapped):
+        flag = "--ungapped" if options.ungapped else f"--method {options.method}"
+        raise OptionError(f"--task {options.task} seeds, extends and joins; it takes no {flag}")
+    if options.max_gap is not None:
+        task = task._replace(max_gap=options.max_gap)
     if options.method == "fasta":
         fasta = FASTA_SCORING[task.program.aligned_type]
         task = task._replace(**fasta, mask="none", composition="none", short="")
@@ -137,10 +145,20 @@ def choose_table(seed: str, stored: str, alphabet: Alphabet, letters: int) -> tu
     return check_seed(seed, alphabet), seed
 
 
-def exact_word_scores() -> Array:
+def exact_word_scores(transition: bool) -> Array:
+    """A match scores 2, so that a threshold of one less than the best allows one transition."""
     bases = np.arange(CODES) & DNA.identity_mask
-    same = (bases[:, None] == bases) & (bases < DNA.standard)
-    return np.where(same, 1, WALL)
+    known = (bases[:, None] < DNA.standard) & (bases < DNA.standard)
+    differences = np.where(known, bases[:, None] ^ bases, -1)  # A and G differ by 2, as do C and T.
+    return np.select([differences == 0, transition & (differences == 2)], [2, 1], WALL)
+
+
+def usual_reading(task: Task, store: Store, code: int, seed: str) -> Reading:
+    """The index's reading if it suits the task. A stride would lose most tasks their hits."""
+    for reading in store.readings:
+        if reading.genetic_code == code and (reading.stride > 1) == (task.stride > 1):
+            return reading
+    return Reading(seed, code, task.stride)
 
 
 def size_of(task: Task, store: Store) -> Size:
@@ -152,17 +170,15 @@ def choose_words(task: Task, scoring: Scoring, store: Store, options: SearchOpti
     alphabet, code, letters = scoring.matrix.alphabet, 0, store.letters
     if task.program.translates_subjects:
         code, letters = options.db_genetic_code or options.genetic_code, 2 * letters
-    stored = next(
-        (reading.seed for reading in store.readings if reading.genetic_code == code),
-        default_seed(alphabet, letters),
-    )
+    stored, _, stride = usual_reading(task, store, code, default_seed(alphabet, letters))
     seed = task.seed or stored
     if "0" in stored and task.seed == TASKS["blastn"].seed and not options.chosen_seed:
         seed = stored if alphabet is DNA else seed  # Whoever indexed DNA so wants it used.
     threshold, exact_scores, run = options.threshold, None, 0
     if alphabet is DNA and not threshold:
         table, looked_up = choose_table(seed, stored, alphabet, letters)
-        threshold, exact_scores = looked_up.count("1"), exact_word_scores()
+        threshold = 2 * looked_up.count("1") - task.transition
+        exact_scores = exact_word_scores(task.transition)
         run = 0 if "0" in seed else len(seed)
     else:
         table, looked_up = stored if stored.startswith(seed) else check_seed(seed, alphabet), seed
@@ -175,11 +191,11 @@ def choose_words(task: Task, scoring: Scoring, store: Store, options: SearchOpti
         span=len(looked_up),
         width=alphabet.standard ** (table.count("1") - looked_up.count("1")),
         run=run,
-        stride=max(run - len(looked_up), 0) + 1,
+        stride=max(run - len(looked_up), 0) + 1 if stride == 1 else 1,
         window=task.window,
         xdrop=min(scoring.unit * scoring.ungapped.karlin.drop(task.xdrop), LARGEST_XDROP),
     )
-    return Words(Reading(table, code), looked_up, threshold, exact_scores, rules)
+    return Words(Reading(table, code, stride), looked_up, threshold, exact_scores, rules)
 
 
 def choose_adjustment(task: Task, scoring: Scoring, xdrop: int) -> Adjustment:

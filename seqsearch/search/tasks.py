@@ -48,6 +48,11 @@ class Task(NamedTuple):
     short: str = ""
     ktup: int = 2
     band: int = 16
+    transition: bool = False  # Whether a word may have one.
+    stride: int = 1  # Above 1, the table lists only so sparse words; an index's own stride counts.
+    max_gap: int | None = None  # Collinear alignments so near are joined; None has no such stage.
+    splices: bool = False  # Whether what they are joined across is an intron.
+    least: float = 0  # What a joined alignment must score.
 
     @property
     def judges_sets(self) -> bool:
@@ -78,6 +83,32 @@ TASKS = {
         matrix=(1, -2), gaps=LINEAR_GAPS, seed="1" * 28, xdrop_gapped=25, separation=6
     ),
     "dc-megablast": BLASTN._replace(seed="101101100101101101", window=40),
+    "blat": BLASTN._replace(
+        matrix=(1, -2),
+        gaps=Gaps(3, 1),
+        seed=None,
+        stride=11,
+        trigger=36,
+        xdrop_final=30,
+        separation=6,
+        max_gap=750_000,
+        splices=True,
+        least=59,  # BLAT's 30 matches.
+    ),
+    # With HOXD70 these bits are LASTZ's scores: X 910, Y 9400, K and L 3000.
+    "blastz": BLASTN._replace(
+        matrix="HOXD70",
+        gaps=Gaps(400, 30),
+        seed="1110100110010101111",
+        transition=True,
+        xdrop=13.6,
+        trigger=47.235,
+        xdrop_gapped=129.435,
+        xdrop_final=129.435,
+        mask="lowercase",
+        max_gap=2000,
+        least=47.235,
+    ),
     # Reads give short alignments with few words, so more seed, but none between two close stops.
     "blastx": Task(
         Program("blastx", "dna", "protein", "protein"),

@@ -1,0 +1,103 @@
+"""Which alignments belong together: those that follow each other on both sequences."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from seqsearch.alignment.junction import HOPELESS, Jumps, gap_cost
+from seqsearch.search.matches import Match
+from seqsearch.simd.array import Array
+from seqsearch.simd.compile import inline, kernel
+from seqsearch.simd.memory import columns, get
+
+MOST_OVERLAP = 100  # Alignments that share more are copies of a repeat, and each is worth seeing.
+LOOK_BACK = 1024
+ROUNDS = 16
+INTRON_COST = 3  # In matches; and one more for each fourfold of its length.
+
+
+class Chains(NamedTuple):
+    """Chain i is the rows of Match from `firsts[i]` to `firsts[i + 1]`, from left to right."""
+
+    table: Array
+    firsts: Array
+
+
+@inline
+def gain(earlier: Match, match: Match, jumps: Jumps) -> int:
+    """About what a match adds to a chain that ends with an earlier one."""
+    inserted = match.query_start - earlier.query_end
+    deleted = match.subject_start - earlier.subject_end
+    overlap = -min(inserted, deleted, 0)
+    inserted, deleted = inserted + overlap, deleted + overlap
+    advance = min(
+        min(match.query_start - earlier.query_start, match.query_end - earlier.query_end),
+        min(match.subject_start - earlier.subject_start, match.subject_end - earlier.subject_end),
+    )
+    if advance <= 0 or overlap > MOST_OVERLAP or max(inserted, deleted) > jumps.longest:
+        return HOPELESS
+    score = match.score - overlap * match.score // match.length - gap_cost(jumps.gaps, inserted)
+    if deleted < jumps.shortest_intron:
+        return score - gap_cost(jumps.gaps, deleted)
+    cost = INTRON_COST
+    while deleted:
+        cost, deleted = cost + 1, deleted >> 2
+    return score - cost * jumps.match
+
+
+@kernel
+def best_predecessors(table: Array, jumps: Jumps) -> tuple[Array, Array]:
+    """For each match, the score of the best chain that ends with it, and the match before or -1.
+
+    The table is sorted by pair and by the end on the subject.
+    """
+    totals, before = np.empty(len(table), np.int64), np.empty(len(table), np.int64)
+    for number in range(len(table)):
+        match = get(Match, table, number)
+        totals[number], before[number] = match.score, -1
+        for other in range(number - 1, max(number - LOOK_BACK, 0) - 1, -1):
+            earlier = get(Match, table, other)
+            same_pair = earlier.context == match.context and earlier.subject == match.subject
+            if not same_pair or match.subject_start - earlier.subject_end > jumps.longest:
+                break
+            total = totals[other] + gain(earlier, match, jumps)
+            if total > totals[number]:
+                totals[number], before[number] = total, other
+    return totals, before
+
+
+@kernel
+def claim(ends: Array, before: Array, takes_remnants: bool) -> Array:
+    """Each match's chain, named by its last match. Of the ends, the earlier choose first.
+
+    A chain that runs into a better one is left at -1, unless its remnant is to be taken.
+    """
+    chains, seen = np.full(len(ends), -1), np.zeros(len(ends), np.bool_)
+    for end in ends:
+        stop = end
+        while stop >= 0 and not seen[stop]:
+            seen[stop], stop = True, before[stop]
+        number = end
+        while number != stop and (stop < 0 or takes_remnants):
+            chains[number], number = end, before[number]
+    return chains
+
+
+def find_chains(table: Array, jumps: Jumps) -> Chains:
+    """Every match is in one chain, if only of itself.
+
+    The exons of a gene's second copy would rather follow those of the first, which score more. So
+    what the better chains leave is chained anew.
+    """
+    match = columns(Match, table)
+    table = table[np.lexsort((match.subject_end, match.context))]
+    chains, free = np.empty(len(table), np.int64), np.arange(len(table))
+    for rounds_left in reversed(range(ROUNDS)):
+        totals, before = best_predecessors(table[free], jumps)
+        claimed = claim(np.argsort(-totals, kind="stable"), before, not rounds_left)
+        chains[free], free = free[claimed], free[claimed < 0]
+        if not len(free):
+            break
+    order = np.argsort(chains, kind="stable")
+    firsts = np.unique(chains[order], return_index=True)[1]
+    return Chains(table[order], np.append(firsts, len(table)))
