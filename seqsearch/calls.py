@@ -37,14 +37,18 @@ def spread(kind: Any, function: Callable[..., Any]) -> Any:
     """The function, with the fields of `kind` in place of its last parameter."""
     written, fields = inspect.signature(function), inspect.signature(kind).parameters
     kept = list(written.parameters.values())[:-1]
+    signature = written.replace(parameters=[*kept, *fields.values()])
 
     @functools.wraps(function)
     def wrapper(*arguments: Any, **keywords: Any) -> Any:
         if unknown := keywords.keys() - fields.keys():
             raise no_such_option(min(unknown), fields)
+        try:
+            signature.bind(*arguments, **keywords)
+        except TypeError as error:  # Python's own message would name the class.
+            raise TypeError(f"{function.__name__}(): {error}") from None
         return function(*arguments[: len(kept)], kind(*arguments[len(kept) :], **keywords))
 
-    signature = written.replace(parameters=[*kept, *fields.values()])
     annotations = {name: field.annotation for name, field in fields.items()}
     wrapper.__dict__["__signature__"] = signature
     wrapper.__annotations__ = annotations | {"return": signature.return_annotation}

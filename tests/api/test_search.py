@@ -48,6 +48,11 @@ def test_wrong_queries_are_refused_at_the_call(proteins):
         proteins.search(7)
 
 
+def test_a_misplaced_argument_names_the_function(proteins, queries):
+    with pytest.raises(TypeError, match=r"^search\(\): too many positional"):
+        proteins.search(queries, 1e-5)
+
+
 def test_numpy_numbers_will_do(proteins, queries):
     results = proteins.search(queries, evalue=np.float32(1), max_targets=np.int64(2))
     assert [len(result.hits) for result in results] == [2] * 8
