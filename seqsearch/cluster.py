@@ -17,6 +17,7 @@ from seqsearch.version import __version__
 
 Answer = TypeVar("Answer")
 LOGGER = logging.getLogger("seqsearch")
+DASK_LOGGERS = [logging.getLogger(f"distributed.{name}") for name in ("batched", "client")]
 SECONDS_TO_CONNECT = 10
 SECONDS_BETWEEN_COUNTS = 2
 
@@ -63,13 +64,22 @@ class Cluster:
             self.client: Any = Client(address, timeout=SECONDS_TO_CONNECT, set_as_default=False)
         except (OSError, ValueError, TypeError, RuntimeError) as error:
             raise SeqsearchError(f"--scheduler {address}: cannot connect: {error}") from None
+        for logger in DASK_LOGGERS:
+            logger.addFilter(self._has_no_traceback)
+        try:
+            self._wait_for_a_member()
+        except BaseException:
+            self.close()
+            raise
+        self.threads = sum(member.threads for member in self._members)
+
+    def _wait_for_a_member(self) -> None:
         self._count_members()
         if not self._members:
-            LOGGER.info(f"waiting for a worker to join {address}")
+            LOGGER.info(f"waiting for a worker to join {self.address}")
         while not self._members:
             time.sleep(0.2)
             self._count_members()
-        self.threads = sum(member.threads for member in self._members)
 
     def __enter__(self) -> Self:
         return self
@@ -81,6 +91,12 @@ class Cluster:
 
     def close(self) -> None:
         self.client.close()
+        for logger in DASK_LOGGERS:
+            logger.removeFilter(self._has_no_traceback)
+
+    def _has_no_traceback(self, record: logging.LogRecord) -> bool:
+        """Dask logs a lost connection at length, and we raise it as one line."""
+        return not record.exc_info
 
     def lost(self) -> SeqsearchError:
         return SeqsearchError(f"--scheduler {self.address}: the connection is lost")
