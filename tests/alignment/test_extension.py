@@ -1,0 +1,182 @@
+"""X-drop extension: without gaps, with gaps, and by counting differences."""
+
+import math
+import random
+
+import numba
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from seqsearch.alignment.gapped import Gapping, extend
+from seqsearch.alignment.path import DELETION, INSERTION, Ray
+from seqsearch.alignment.ungapped import extend_ungapped
+from seqsearch.alignment.workspace import MOST_ROWS, new_workspace
+from seqsearch.alignment.xdrop import LARGEST_XDROP
+from seqsearch.scoring.matrix import WALL, Gaps, Matrix
+from tests.oracles import (
+    BASES,
+    RESIDUES,
+    SYSTEMS,
+    chances,
+    letters_of,
+    local_score,
+    mutated,
+    packed,
+    pair_scores,
+    profiled,
+    quick,
+    random_text,
+    rescored,
+    systems,
+)
+
+BLOSUM62, BLASTN, MEGABLAST = SYSTEMS[0], SYSTEMS[3], SYSTEMS[4]
+directions = st.sampled_from([1, -1])
+
+
+@numba.njit
+def gapped_kernel(profile, queries, letters, ray, gapping):
+    workspace = new_workspace(ray.rows + ray.columns)
+    return extend(profile, queries, letters, ray, gapping, workspace, 0), workspace.steps
+
+
+@numba.njit
+def ungapped_kernel(profile, letters, query, subject, xdrop):
+    return extend_ungapped(profile, letters, query, subject, xdrop)
+
+
+def extended(query, subject, matrix, gaps, xdrop, direction=1, counts_differences=False):
+    """The extension from the start of both texts, once its path is seen to have its score."""
+    queries, profile = profiled([query[::direction]], matrix)
+    subjects, first = packed([subject[::direction]], matrix.alphabet), int(queries.starts[0])
+    starts = (first + len(text) * (direction < 0) for text in (query, subject))
+    ray = Ray(*starts, direction, len(query), len(subject))
+    gapping = Gapping(gaps, xdrop, counts_differences)
+    reach, steps = gapped_kernel(profile, queries.letters, subjects.letters, ray, gapping)
+    rows = []
+    for text, gap in ((query[: reach.rows], DELETION), (subject[: reach.columns], INSERTION)):
+        row = np.full(reach.steps, b"-")
+        assert (steps[: reach.steps] != gap).sum() == len(text)
+        row[steps[: reach.steps] != gap] = np.frombuffer(text.encode(), "S1")
+        rows.append(row.tobytes().decode())
+    assert rescored(*rows, pair_scores(matrix), gaps) == reach.score
+    return reach
+
+
+def naive_extension(query, subject, matrix, gaps, xdrop):
+    """The best score and its first cell. A cell dies X below the best of the rows before."""
+    scores, dead, best, above = pair_scores(matrix), (-math.inf,) * 3, (0, 0, 0), {}
+    for i in range(len(query) + 1):
+        row, floor = {}, best[0] - xdrop
+        for j in range(min(above, default=0), len(subject) + 1):
+            up, left = above.get(j, dead), row.get(j - 1, dead)
+            inserted = max(up[0] - gaps.open, up[1]) - gaps.extend
+            deleted = max(left[0] - gaps.open, left[2]) - gaps.extend
+            paired = above[j - 1][0] + scores[query[i - 1], subject[j - 1]] if j - 1 in above else 0
+            score = max(inserted, deleted, paired if j - 1 in above or i == j == 0 else -math.inf)
+            if score >= floor:
+                row[j] = score, inserted, deleted
+                best = (score, i, j) if score > best[0] else best
+        if not (above := row):
+            break
+    return best
+
+
+def related_pair(chance, letters, length):
+    query = random_text(chance, letters, length)
+    subject = mutated(chance, query, letters, chance.random() / 2, 0.04, chance.choice([2, 25]))
+    return tuple(
+        text + random_text(chance, letters, chance.choice([0, 30])) for text in (query, subject)
+    )
+
+
+@settings(quick, max_examples=120)
+@given(chances, systems, st.integers(0, 90), st.integers(1, 80) | st.just(5000), directions)
+def test_gapped_extension_is_the_naive_one(chance, system, length, xdrop, direction):
+    pair = related_pair(chance, letters_of(system[0]), length)
+    assert extended(*pair, *system, xdrop, direction)[:3] == naive_extension(*pair, *system, xdrop)
+
+
+@settings(quick, max_examples=10)
+@given(chances, st.sampled_from([32, 180]), directions)
+def test_scores_beyond_16_bits(chance, scale, direction):
+    plain, gaps = BLOSUM62
+    scores = np.maximum(plain.scores.astype(np.int64) * scale, WALL)
+    fine = Matrix("", plain.alphabet, scores), Gaps(scale * gaps.open, scale * gaps.extend)
+    query = random_text(chance, RESIDUES, 1500)
+    pair, xdrop = (query, mutated(chance, query, RESIDUES)), LARGEST_XDROP // 180
+    reach, expected = (
+        extended(*pair, *fine, scale * xdrop, direction),
+        extended(*pair, plain, gaps, xdrop),
+    )
+    assert reach.score > 2**17
+    assert reach[:3] == (scale * expected.score, expected.rows, expected.columns)
+
+
+@pytest.mark.parametrize("direction", [1, -1])
+@pytest.mark.parametrize(("system", "counts"), [(BLASTN, False), (MEGABLAST, True)])
+def test_a_long_alignment_is_the_sum_of_its_parts(system, counts, direction):
+    """Identical ends pin each part, so its best local alignment is part of the whole's."""
+    chance, parts = random.Random(0), []
+    for _ in range(7):
+        end, middle = random_text(chance, BASES, 40), random_text(chance, BASES, 350)
+        parts.append((end + middle + end, end + mutated(chance, middle, BASES, 0.05, 0.01) + end))
+    scores = {part: local_score(*part, *system) for part in parts}
+    chosen = chance.choices(parts, k=280)
+    query, subject = map("".join, zip(*chosen, strict=True))
+    assert len(query) > 7 * MOST_ROWS
+    reach = extended(query, subject, *system, 108, direction, counts)
+    assert reach[:3] == (sum(map(scores.get, chosen)), len(query), len(subject))
+
+
+def test_rows_too_wide_for_the_workspace_are_done_in_tiles():
+    chance = random.Random(0)
+    query = random_text(chance, RESIDUES, 3000)
+    pair = "W" * 9 + query, "W" * 9 + mutated(chance, query, RESIDUES)
+    assert extended(*pair, *BLOSUM62, LARGEST_XDROP).score == local_score(*pair, *BLOSUM62)
+
+
+@settings(quick, max_examples=100)
+@given(chances, st.integers(0, 400), directions)
+def test_counting_differences_finds_the_best_score_of_near_copies(chance, length, direction):
+    query = random_text(chance, BASES, length)
+    subject = mutated(chance, query, BASES, 0.04, 0.01, 4)
+    pair = [
+        text + flank * chance.choice([0, 100]) for text, flank in ((query, "A"), (subject, "C"))
+    ]
+    counted = extended(*pair, *MEGABLAST, 108, direction, counts_differences=True)
+    assert counted.score == extended(*pair, *MEGABLAST, 108, direction).score
+
+
+@settings(quick, max_examples=100)
+@given(chances, st.integers(0, 300), st.sampled_from([BASES, "ACGTNR", "AC"]), directions)
+def test_counting_differences_gives_a_real_path_for_any_pair(chance, length, letters, direction):
+    pair = related_pair(chance, letters, length)
+    counted = extended(*pair, *MEGABLAST, chance.randint(1, 140), direction, True)
+    assert 0 <= counted.score <= extended(*pair, *MEGABLAST, 5000).score
+
+
+def naive_walk(query, subject, scores, xdrop):
+    best, score = (0, 0), 0
+    for length, pair in enumerate(zip(query, subject, strict=False), 1):
+        score += scores[pair]
+        if score < best[0] - xdrop:
+            break
+        best = (score, length) if score > best[0] else best
+    return best
+
+
+@quick
+@given(chances, systems, st.integers(1, 120), st.integers(1, 40) | st.just(LARGEST_XDROP))
+def test_ungapped_extension_stays_within_its_sequences(chance, system, length, xdrop):
+    matrix, scores = system[0], pair_scores(system[0])
+    query = random_text(chance, letters_of(matrix), length)
+    subject, cut = mutated(chance, query, letters_of(matrix), 0.4, 0), chance.randint(0, length)
+    queries, profile = profiled([query] * 3, matrix)
+    letters, place = packed([subject] * 3, matrix.alphabet).letters, int(queries.starts[1]) + cut
+    left_score, left = naive_walk(query[:cut][::-1], subject[:cut][::-1], scores, xdrop)
+    right_score, right = naive_walk(query[cut:], subject[cut:], scores, xdrop)
+    expected = place - left, place - left, left + right, left_score + right_score
+    assert ungapped_kernel(profile, letters, place, place, xdrop) == expected
