@@ -127,13 +127,19 @@ def keep_region(regions: Array, region: Region) -> None:
 
 
 @leaf
-def keep_best_runs(matches: WordMatches, count: int, piece: Piece, regions: Array) -> None:
-    """Only runs as good as the best of some lane are looked at, which is a few dozen."""
+def keep_best_runs(
+    matches: WordMatches, count: int, piece: Piece, joinable: int, regions: Array
+) -> None:
+    """Only runs as good as the best of some lane are looked at, which is a few dozen.
+
+    One long run can be the best of every lane, so any that is `joinable` is looked at too.
+    """
     best = splat(np.int32(0), CHUNK)
     store(matches.scores, count, best)
     for first in range(0, count, CHUNK):
         best = maximum(best, load(matches.scores, first, CHUNK))
-    floor = splat(np.int32(max(-largest(splat(np.int32(1), CHUNK) - best), 0)), CHUNK)
+    below_all = -largest(splat(np.int32(1), CHUNK) - best)
+    floor = splat(np.int32(max(min(below_all, joinable - 1), 0)), CHUNK)
     for first in range(0, count, CHUNK):
         lanes = lanes_above(load(matches.scores, first, CHUNK), floor)
         while lanes:
@@ -192,7 +198,7 @@ def diagonal_scores(
         while place < piece.end:
             count, place = find_matches(words, letters, piece, place, matches)
             sum_diagonals(words, matches, count, runs)
-            keep_best_runs(matches, count, piece, regions)
+            keep_best_runs(matches, count, piece, JOINABLE * penalty, regions)
         best, joinable = Region(0, piece.start, 0, 0), 0
         for slot in range(REGIONS):
             region = rescored(profile, letters, words.start, get(Region, regions, slot))
