@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seqsearch.alignment.affine import fill_row
-from seqsearch.alignment.gapped import Gapping, extend
+from seqsearch.alignment.gapped import Gapping, extend, joined
 from seqsearch.alignment.grid import BLOCK, NO_REPEATS, ORIGIN, Grid, note_end, span
 from seqsearch.alignment.path import (
     DELETION,
@@ -122,10 +122,14 @@ def path_to(
     gaps: Gaps,
     workspace: Workspace,
 ) -> Reach:
-    ray = Ray(first + end.rows, MARGIN + end.columns, -1, end.rows, end.columns)
+    """The path back from a last pair, which stays even if a gap out of the band scores more."""
+    ray = Ray(first + end.rows - 1, MARGIN + end.columns - 1, -1, end.rows - 1, end.columns - 1)
+    last = Reach(pair_score(profile, ray.query, piece, ray.subject), 1, 1, 1)
+    workspace.steps[0] = PAIR
     xdrop = min(4 * (gaps.open + 4 * gaps.extend), LARGEST_XDROP)
     while True:
-        reach = extend(profile, queries, piece, ray, Gapping(gaps, xdrop, False), workspace, 0)
+        gapping = Gapping(gaps, xdrop, False)
+        reach = joined(last, extend(profile, queries, piece, ray, gapping, workspace, last.steps))
         if reach.score >= end.score or xdrop == LARGEST_XDROP:
             reverse_steps(workspace.steps, 0, reach.steps)
             return reach
