@@ -6,13 +6,14 @@ When the workspace is full the path so far is settled, and the extension starts 
 from typing import NamedTuple
 
 from seqsearch.alignment.differences import count_differences, trace_differences
-from seqsearch.alignment.path import Ray, Reach
+from seqsearch.alignment.path import DELETION, INSERTION, PAIR, Ray, Reach
 from seqsearch.alignment.workspace import Workspace
 from seqsearch.alignment.xdrop import fill, trace
 from seqsearch.scoring.matrix import Gaps
 from seqsearch.scoring.profile import Profile
 from seqsearch.simd.array import Array
 from seqsearch.simd.compile import inline, leaf
+from seqsearch.simd.memory import at, copy
 
 UNSETTLED_ROWS = 256  # The end of a path may still change, so it is done again.
 
@@ -69,3 +70,18 @@ def extend(
         whole = joined(whole, part)
         if not (unfinished and part.rows):
             return whole
+
+
+@leaf
+def drop_first_gaps(reach: Reach, steps: Array, gaps: Gaps) -> tuple[Reach, Reach]:
+    """Take the gaps from the start of a path. Returns them, and the rest, whose steps move up."""
+    cost = rows = columns = count = 0
+    last = PAIR
+    while count < reach.steps and at(steps, count) != PAIR:
+        step = at(steps, count)
+        cost += gaps.extend + gaps.open * (step != last)
+        rows, columns = rows + (step == INSERTION), columns + (step == DELETION)
+        last, count = step, count + 1
+    copy(steps, 0, steps, count, reach.steps - count)
+    rest = reach.score + cost, reach.rows - rows, reach.columns - columns, reach.steps - count
+    return Reach(-cost, rows, columns, count), Reach(*rest)

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seqsearch.alignment.gapped import Gapping, extend
-from seqsearch.alignment.path import PAIR, Ray, reverse_steps, tally
+from seqsearch.alignment.gapped import Gapping, drop_first_gaps, extend
+from seqsearch.alignment.path import PAIR, Ray, Reach, reverse_steps, tally
 from seqsearch.alignment.workspace import Workspace, new_workspace
 from seqsearch.scoring.profile import Profile
 from seqsearch.search.adjustment import Adjustment, adjust_pair, nearly_identical, new_adjusted
@@ -56,16 +56,27 @@ def extend_both_ways(match: Match, pair: Pair, extension: Extension, workspace: 
         for step in range(match.length):
             workspace.steps[step] = PAIR
         return match
-    query, subject = anchor = match.query_anchor, match.subject_anchor
+    query, subject = match.query_anchor, match.subject_anchor
     sides, gapping = (pair.profile, pair.queries, pair.letters), extension.gapping
     ray = Ray(query, subject + pair.shift, -1, query - pair.query[0], subject - pair.subject[0])
     left = extend(*sides, ray, gapping, workspace, 0)
-    reverse_steps(workspace.steps, 0, left.steps)
     ray = Ray(query, subject + pair.shift, 1, pair.query[1] - query, pair.subject[1] - subject)
     right = extend(*sides, ray, gapping, workspace, left.steps)
+    # An anchor may lie off the best path: at the end of a gap, or within one.
+    steps, gaps, saved = workspace.steps, gapping.gaps, 0
+    if left.steps == right.steps:
+        dropped, left = drop_first_gaps(left, steps, gaps)
+        query, subject = query - dropped.rows, subject - dropped.columns
+        right = Reach(0, 0, 0, left.steps)
+    elif not left.steps:
+        dropped, right = drop_first_gaps(right, steps, gaps)
+        query, subject = query + dropped.rows, subject + dropped.columns
+    elif steps[0] == steps[left.steps] != PAIR:
+        saved = gaps.open
+    reverse_steps(steps, 0, left.steps)
     box = query - left.rows, query + right.rows, subject - left.columns, subject + right.columns
-    score = left.score + right.score
-    kept = match.context, match.subject
+    score = left.score + right.score + saved
+    kept, anchor = (match.context, match.subject), (query, subject)
     return Match(*(*kept, score, *box, *anchor, match.origin, right.steps, 0, 0, 0, 0, 0))
 
 
@@ -112,10 +123,11 @@ def extend_matches(
         for place in range(coming - 128, coming + 192, 64):
             prefetch(subjects.letters, place)
         own_score = match.score * max(adjustment.scale, 1)
-        if repeats_a_better(match, own_score, table, bins, extension.separation, False):
+        query, subject = bounds(queries, match.context), bounds(subjects, match.subject)
+        origin = subject[0]
+        if repeats_a_better(match, own_score, table, bins, origin, extension.separation, False):
             continue
         own, letters, shift = profile, subjects.letters, 0
-        query, subject = bounds(queries, match.context), bounds(subjects, match.subject)
         if adjustment.scale:
             masks = not nearly_identical(match, query[1] - query[0])
             own = Profile(masked_rows if masks else profile.rows, profile.scores, profile.narrow)
@@ -137,5 +149,5 @@ def extend_matches(
             counts = tally(steps, profile, both, starts, extension.identity_mask, runs, run_count)
             put(table, count, (*match[:TALLY_FIELD], *counts[:]))
             run_count = counts.runs_end
-        bins, count = with_match(bins, match, count, runs[first_run:run_count]), count + 1
+        bins, count = with_match(bins, match, count, runs[first_run:run_count], origin), count + 1
     return table[:count], significant[:count], runs[:run_count]

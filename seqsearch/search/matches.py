@@ -55,7 +55,11 @@ class Entry(NamedTuple):
 
 
 class Bins(NamedTuple):
-    """For each stretch of the subjects, a chain of the matches that touch it, newest first."""
+    """For each stretch of a subject, a chain of the matches that touch it, newest first.
+
+    Stretches count from an `origin`. With paths, that is the subject's start, so that what a
+    stretch holds does not depend on the subject's place in its shard.
+    """
 
     newest: Array  # Entries count from 1; 0 ends a chain.
     entries: Array  # A table of Entry, whose first cell holds the number of rows in use.
@@ -90,16 +94,16 @@ def new_bins() -> Bins:
 
 
 @subroutine
-def with_match(bins: Bins, match: Match, number: int, runs: Array) -> Bins:
+def with_match(bins: Bins, match: Match, number: int, runs: Array, origin: int) -> Bins:
     """`runs` is the match's path, and may be left empty."""
-    first, last = match.subject_start >> BIN_BITS, match.subject_end >> BIN_BITS
+    query, subject = match.query_start, match.subject_start - origin
+    first, last = subject >> BIN_BITS, match.subject_end - origin >> BIN_BITS
     used = bins.entries[0, 0]
     entries = with_room(bins.entries, used + last - first + 1)
     entries[0, 0] = used + last - first + 1
     for stretch in range(first, last + 1):
         put(entries, used + stretch - first, Entry(number, bins.newest[stretch % BIN_SLOTS], 1, 0))
         bins.newest[stretch % BIN_SLOTS] = used + stretch - first
-    query, subject = match.query_start, match.subject_start
     for run in runs:
         length, step = length_and_step(run)
         end = subject + length * (step != INSERTION)
@@ -132,12 +136,18 @@ def share_an_end(one: Match, other: Match) -> bool:
 
 @leaf
 def repeats_a_better(
-    match: Match, least_score: int, table: Array, bins: Bins, separation: int, by_ends: bool
+    match: Match,
+    least_score: int,
+    table: Array,
+    bins: Bins,
+    origin: int,
+    separation: int,
+    by_ends: bool,
 ) -> bool:
     """Whether a binned match of this pair, of `least_score` or more, makes this one needless."""
     for query, place in (
-        (match.query_start, match.subject_start),
-        (match.query_end, match.subject_end),
+        (match.query_start, match.subject_start - origin),
+        (match.query_end, match.subject_end - origin),
     ):
         entry = at(bins.newest, (place >> BIN_BITS) % BIN_SLOTS)
         while entry:
@@ -159,8 +169,8 @@ def distinct(table: Array, separation: int) -> Array:
     bins, count, no_path = new_bins(), 0, np.empty(0, np.uint32)
     for number in range(len(table)):
         match = get(Match, table, number)
-        if not repeats_a_better(match, match.score, table, bins, separation, True):
+        if not repeats_a_better(match, match.score, table, bins, 0, separation, True):
             put(table, count, match)
-            bins = with_match(bins, match, count, no_path)
+            bins = with_match(bins, match, count, no_path, 0)
             count += 1
     return table[:count]
