@@ -259,7 +259,13 @@ class SearchOptions(CommonOptions):
         ("karlin", "regression"),
     )
     db_size: int | None = option(
-        None, "Scoring", "Database letters to assume in E-values.", int, least=1, metavar="N"
+        None,
+        "Scoring",
+        "Database letters to assume in E-values.",
+        int,
+        least=1,
+        most=1e18,
+        metavar="N",
     )
 
     iterations: int = option(
@@ -279,7 +285,13 @@ class SearchOptions(CommonOptions):
     )
 
     threshold: int | None = option(
-        None, "Seeding", "Least score of a neighbourhood word.", int, least=1, metavar="T"
+        None,
+        "Seeding",
+        "Least score of a neighbourhood word.",
+        int,
+        least=1,
+        most=10**5,
+        metavar="T",
     )
     window: int | None = option(
         None,

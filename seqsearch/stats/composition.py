@@ -23,6 +23,7 @@ WIDTH = 24  # The residues, filled up to whole vectors.
 ENTROPY = 0.44
 PSEUDOCOUNTS = 20
 TOLERANCE = 2e-5
+LEAST_NATS = -10  # Far below this, `exponential` is no longer one.
 CYSTEINE, SELENOCYSTEINE, PYRROLYSINE = map(PROTEIN.letters.index, "CUO")
 AMBIGUITIES = tuple(tuple(map(PROTEIN.letters.index, codes)) for codes in ("BDN", "JIL", "ZEQ"))
 
@@ -55,7 +56,7 @@ def model_of(matrix: Matrix, lambda_: float, scale: int) -> Model:
             pairs = pair_frequencies(name)
         else:
             chance = np.outer(background(PROTEIN), background(PROTEIN))
-            pairs = chance * np.exp(lambda_ * matrix.standard_scores)
+            pairs = chance * np.exp(np.maximum(lambda_ * matrix.standard_scores, LEAST_NATS))
         pairs = (pairs + pairs.T) / (2 * pairs.sum())
         margins = frequencies[:RESIDUES] = pairs.sum(axis=1)
         log_odds[:, :RESIDUES] = np.log(pairs / np.outer(margins, margins))
