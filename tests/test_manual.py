@@ -19,7 +19,7 @@ import pytest
 from seqsearch.cli.main import run
 
 ROOT = Path(__file__).parents[1]
-PAGES = ("README.md", "docs/guide.md", "docs/recipes.md", "docs/python.md")
+PAGES = ("README.md", "docs/guide.md", "docs/recipes.md", "docs/genomes.md", "docs/python.md")
 
 
 class Reader:

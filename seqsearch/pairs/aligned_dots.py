@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from seqsearch.pairs.dots import DotPlot, cells_of, make_axis, strands
-from seqsearch.pairs.inputs import Sides
+from seqsearch.pairs.dots import DotPlot, cells_of, make_axis
+from seqsearch.pairs.inputs import Sides, strands
 from seqsearch.pairs.options import DotOptions
 from seqsearch.search.results import Alignment, Result, cigar_runs
 from seqsearch.simd.array import Array

@@ -7,12 +7,13 @@ import numpy as np
 from seqsearch.alignment.junction import HOPELESS, Jumps, gap_cost
 from seqsearch.search.matches import Match
 from seqsearch.simd.array import Array
-from seqsearch.simd.compile import inline, kernel
+from seqsearch.simd.compile import inline, kernel, leaf
 from seqsearch.simd.memory import columns, get
 
 MOST_OVERLAP = 100  # Alignments that share more are copies of a repeat, and each is worth seeing.
 LOOK_BACK = 1024
 ROUNDS = 16
+WAITING, UNSEEN = -1, -2
 INTRON_COST = 3  # In matches; and one more for each fourfold of its length.
 
 
@@ -21,6 +22,11 @@ class Chains(NamedTuple):
 
     table: Array
     firsts: Array
+
+
+@inline
+def same_pair(one: Match, other: Match) -> bool:
+    return one.context == other.context and one.subject == other.subject
 
 
 @inline
@@ -36,7 +42,7 @@ def gain(earlier: Match, match: Match, jumps: Jumps) -> int:
     )
     if advance <= 0 or overlap > MOST_OVERLAP or max(inserted, deleted) > jumps.longest:
         return HOPELESS
-    score = match.score - overlap * match.score // match.length - gap_cost(jumps.gaps, inserted)
+    score = match.score - overlap * jumps.match - gap_cost(jumps.gaps, inserted)
     if deleted < jumps.shortest_intron:
         return score - gap_cost(jumps.gaps, deleted)
     cost = INTRON_COST
@@ -57,8 +63,8 @@ def best_predecessors(table: Array, jumps: Jumps) -> tuple[Array, Array]:
         totals[number], before[number] = match.score, -1
         for other in range(number - 1, max(number - LOOK_BACK, 0) - 1, -1):
             earlier = get(Match, table, other)
-            same_pair = earlier.context == match.context and earlier.subject == match.subject
-            if not same_pair or match.subject_start - earlier.subject_end > jumps.longest:
+            apart = match.subject_start - earlier.subject_end
+            if apart > jumps.longest or not same_pair(earlier, match):
                 break
             total = totals[other] + gain(earlier, match, jumps)
             if total > totals[number]:
@@ -66,20 +72,34 @@ def best_predecessors(table: Array, jumps: Jumps) -> tuple[Array, Array]:
     return totals, before
 
 
+@leaf
+def is_wanted(table: Array, number: int, chains: Array, jumps: Jumps) -> bool:
+    """Whether a match that has to wait could follow this one."""
+    match = get(Match, table, number)
+    for other in range(number + 1, min(number + LOOK_BACK + 1, len(table))):
+        later = get(Match, table, other)
+        if not same_pair(match, later):
+            break
+        if chains[other] == WAITING and gain(match, later, jumps) > 0:
+            return True
+    return False
+
+
 @kernel
-def claim(ends: Array, before: Array, takes_remnants: bool) -> Array:
+def claim(table: Array, ends: Array, before: Array, jumps: Jumps, may_wait: bool) -> Array:
     """Each match's chain, named by its last match. Of the ends, the earlier choose first.
 
-    A chain that runs into a better one is left at -1, unless its remnant is to be taken.
+    A chain that runs into a better one has to wait, and so has one that it may want instead.
     """
-    chains, seen = np.full(len(ends), -1), np.zeros(len(ends), np.bool_)
+    chains = np.full(len(ends), UNSEEN)
     for end in ends:
         stop = end
-        while stop >= 0 and not seen[stop]:
-            seen[stop], stop = True, before[stop]
+        while stop >= 0 and chains[stop] == UNSEEN:
+            stop = before[stop]
+        waits = may_wait and stop != end and (stop >= 0 or is_wanted(table, end, chains, jumps))
         number = end
-        while number != stop and (stop < 0 or takes_remnants):
-            chains[number], number = end, before[number]
+        while number != stop:
+            chains[number], number = WAITING if waits else end, before[number]
     return chains
 
 
@@ -93,9 +113,9 @@ def find_chains(table: Array, jumps: Jumps) -> Chains:
     table = table[np.lexsort((match.subject_end, match.context))]
     chains, free = np.empty(len(table), np.int64), np.arange(len(table))
     for rounds_left in reversed(range(ROUNDS)):
-        totals, before = best_predecessors(table[free], jumps)
-        claimed = claim(np.argsort(-totals, kind="stable"), before, not rounds_left)
-        chains[free], free = free[claimed], free[claimed < 0]
+        totals, before = best_predecessors(left := table[free], jumps)
+        claimed = claim(left, np.argsort(-totals, kind="stable"), before, jumps, rounds_left > 0)
+        chains[free], free = free[claimed], free[claimed == WAITING]
         if not len(free):
             break
     order = np.argsort(chains, kind="stable")

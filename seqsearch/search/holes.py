@@ -21,7 +21,7 @@ from seqsearch.stats.parameters import Karlin
 WORD = 7
 WORDS = 4**WORD
 OVERSHOOT = 4  # An alignment may run on by chance, into letters that belong to the next.
-END_LETTERS, END_REACH = 64, 20_000  # Beyond a chain, so much of the query and of the subject.
+END_LETTERS, END_REACH = 128, 20_000  # Beyond a chain, so much of the query and of the subject.
 CHANCE = 0.01  # That a hole with nothing in it gives a segment.
 
 
