@@ -98,10 +98,20 @@ def test_regression_tells_relatives_from_chance(options):
 
 
 def test_an_alignment_that_leaves_fastas_band_still_ends_in_a_pair():
+    query = "CCGATCGTTTCCCGGTACCGGTTTCCCGATTTCCCGGGTTCCCGGTCTCCC"
+    subject = "CCTGCGTTGGTTTCGGTCGCGGTTTCTCGGTTTCCCGGTTGTCCCGGTTTCCCTTCCCAG"
+    (result,) = database_of([subject]).search(("q", query), method="fasta", band=0, strand="plus")
+    assert result.hits[0].alignments[0].gaps
+    check_promises([result])
+
+
+@pytest.mark.parametrize("length", [30, 400])
+def test_fastas_opt_is_the_best_score_where_the_band_holds_it(length):
     chance = random.Random(0)
-    for _ in range(10):
-        unit = random_text(chance, BASES, 9)
-        query, *subjects = (mutated(chance, unit * 20, BASES, 0.1, 0.05, 30) for _ in range(9))
-        results = list(database_of(subjects).search(("q", query), method="fasta", band=2))
-        assert results[0].hits
-        check_promises(results)
+    query = random_text(chance, RESIDUES, length)
+    subjects = [mutated(chance, query, RESIDUES, 0.2, 0.02, 2) for _ in range(5)]
+    (result,) = database_of(subjects).search(("q", query), method="fasta")
+    assert {hit.subject_id: hit.alignments[0].opt for hit in result.hits} == {
+        f"s{number}": local_score(query, subject, *SYSTEMS[1])
+        for number, subject in enumerate(subjects)
+    }
