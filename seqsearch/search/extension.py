@@ -13,6 +13,7 @@ from seqsearch.search.matches import (
     MATCH_FIELDS,
     TALLY_FIELD,
     Match,
+    Nearness,
     new_bins,
     repeats_a_better,
     with_match,
@@ -34,7 +35,7 @@ class Extension(NamedTuple):
     statistics: Statistics
     spaces: Array  # Each query reading's search space.
     evalue: float
-    separation: int
+    near: Nearness
     identity_mask: int
 
 
@@ -125,7 +126,7 @@ def extend_matches(
         own_score = match.score * max(adjustment.scale, 1)
         query, subject = bounds(queries, match.context), bounds(subjects, match.subject)
         origin = subject[0]
-        if repeats_a_better(match, own_score, table, bins, origin, extension.separation, False):
+        if repeats_a_better(match, own_score, table, bins, origin, extension.near, False):
             continue
         own, letters, shift = profile, subjects.letters, 0
         if adjustment.scale:

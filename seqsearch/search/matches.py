@@ -45,6 +45,13 @@ class Matches(NamedTuple):
     runs: Array  # uint32
 
 
+class Nearness(NamedTuple):
+    """In diagonals, how near a match in another's box may come to that one's ends and its path."""
+
+    separation: int
+    path: int
+
+
 class Entry(NamedTuple):
     """A match in one bin, where its path keeps to the diagonals from `low` to `high`."""
 
@@ -141,7 +148,7 @@ def repeats_a_better(
     table: Array,
     bins: Bins,
     origin: int,
-    separation: int,
+    near: Nearness,
     by_ends: bool,
 ) -> bool:
     """Whether a binned match of this pair, of `least_score` or more, makes this one needless."""
@@ -155,8 +162,9 @@ def repeats_a_better(
             other = get(Match, table, number)
             if other.context != match.context or other.subject != match.subject:
                 break
+            on_path = low <= high and low - near.path <= place - query <= high + near.path
             if other.score >= least_score and (
-                contains(other, match, separation, low <= place - query <= high)
+                contains(other, match, near.separation, on_path)
                 or (by_ends and share_an_end(other, match))
             ):
                 return True
@@ -169,7 +177,7 @@ def distinct(table: Array, separation: int) -> Array:
     bins, count, no_path = new_bins(), 0, np.empty(0, np.uint32)
     for number in range(len(table)):
         match = get(Match, table, number)
-        if not repeats_a_better(match, match.score, table, bins, 0, separation, True):
+        if not repeats_a_better(match, match.score, table, bins, 0, Nearness(separation, 0), True):
             put(table, count, match)
             bins = with_match(bins, match, count, no_path, 0)
             count += 1

@@ -3,7 +3,7 @@
 import math
 
 from seqsearch.search.extension import Extension, extend_matches
-from seqsearch.search.matches import Matches, by_pair_and_score, distinct
+from seqsearch.search.matches import Matches, Nearness, by_pair_and_score, distinct
 from seqsearch.search.queries import Queries
 from seqsearch.search.settings import Settings
 from seqsearch.sequences.packed import Packed
@@ -24,7 +24,7 @@ def final_extension(queries: Queries, settings: Settings) -> Extension:
         settings.statistics,
         queries.spaces.sizes,
         math.inf if in_sets else float(settings.options.evalue),
-        settings.task.separation,
+        Nearness(settings.task.separation, settings.task.near_path),
         settings.alphabet.identity_mask,
     )
 
@@ -34,7 +34,7 @@ def extended(candidates: Array, queries: Queries, subjects: Packed, how: Extensi
     table, significant, runs = extend_matches(
         by_pair_and_score(candidates), profile, queries.masked_rows, readings, subjects, how
     )
-    return Matches(distinct(by_pair_and_score(table[significant]), how.separation), runs)
+    return Matches(distinct(by_pair_and_score(table[significant]), how.near.separation), runs)
 
 
 def first_round(candidates: Array, queries: Queries, subjects: Packed, settings: Settings) -> Array:

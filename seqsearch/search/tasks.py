@@ -45,6 +45,7 @@ class Task(NamedTuple):
     ungapped: bool = False
     # An alignment in another's box is dropped if their diagonals are nearer than this; 0 is any.
     separation: int = 0
+    near_path: int = 0  # So is a segment this near its path, which it would join and run along.
     short: str = ""
     ktup: int = 2
     band: int = 16
@@ -106,6 +107,7 @@ TASKS = {
         xdrop_gapped=129.435,
         xdrop_final=129.435,
         mask="lowercase",
+        near_path=300,  # The longest gap that X allows.
         max_gap=2000,
         least=47.235,
     ),

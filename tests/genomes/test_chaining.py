@@ -11,7 +11,7 @@ from seqsearch.alignment.junction import Jumps
 from seqsearch.errors import OptionError
 from seqsearch.options import SearchOptions
 from seqsearch.scoring.matrix import Gaps, dna_matrix, standard_matrix
-from seqsearch.search import queries
+from seqsearch.search import queries, rounds
 from seqsearch.search.chains import find_chains
 from seqsearch.search.matches import MATCH_FIELDS, Match
 from seqsearch.search.results import cigar_runs
@@ -171,6 +171,16 @@ def test_blastz_joins_across_a_gap_that_extension_cannot_cross(bench):
         assert alignment.identities == 3000
         assert_real(bench, alignment, *sides, "blastz")
         assert len(bench.alignments(*sides, "blastz", max_gap=800)) == 2
+
+
+def test_blastz_extends_a_repeat_only_if_it_lies_away_from_the_main_path(bench, monkeypatch):
+    extend, made = rounds.extend_matches, []
+    monkeypatch.setattr(rounds, "extend_matches", lambda *a: made.append(extend(*a)) or made[-1])
+    near, far = bench.dna(100), bench.dna(100)
+    genome = "".join(each + bench.dna(50) for each in (near, far, near, bench.dna(900), far))
+    found = bench.alignments(genome, genome, "blastz", strand="plus")
+    assert sorted(each.subject_start - each.query_start for each in found) == [-1250, 0, 1250]
+    assert len(made[0][0]) == 3
 
 
 def test_the_screen_loses_little_between_species(bench, genome, monkeypatch):
