@@ -26,7 +26,7 @@ MOST_NAMED = 5
 
 @dataclass(frozen=True)
 class SearchCall(SearchOptions):
-    queries: Source = ()  # None are needed with `profile`.
+    queries: Source | None = None  # There are none with `profile`.
     _: KW_ONLY
     progress: Progress | None = None
 
@@ -101,11 +101,14 @@ class Database:
     def search(self, call: SearchCall) -> Generator[Result, None, None]:
         """A Result for each query, in their order, as each is finished."""
         options = SearchOptions.of(call)
+        if call.queries is None and not options.profile:
+            raise OptionError("search needs queries, or a profile")
         if options.task:
             self._settings(options.task, options)
         # Refuse a wrong call now, unless that means waiting for the first query.
-        start = self._results if may_wait(call.queries) else self._start
-        return start(call.queries, options, call.progress or no_progress)
+        queries = () if call.queries is None else call.queries
+        start = self._results if may_wait(queries) else self._start
+        return start(queries, options, call.progress or no_progress)
 
     def write(
         self,

@@ -184,7 +184,7 @@ class SearchOptions(CommonOptions):
     method: str = option(
         "blast",
         "Search",
-        "blast: seeds and X-drop. fasta: diagonals and a band. exact: full Smith-Waterman.",
+        "How alignments are found. They mean seeds, diagonals, and full Smith-Waterman.",
         str,
         ("blast", "fasta", "exact"),
     )

@@ -23,10 +23,11 @@ from typing import Any
 import llvmlite
 import numba
 import numpy
+from llvmlite import binding
 from numba.core import serialize, sigutils
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
-from numba.core.runtime import rtsys
+from numba.core.runtime import _nrt_python
 
 from seqsearch.simd.cpu import FORM
 from seqsearch.version import __version__
@@ -193,16 +194,34 @@ class KernelCache(NullCache):  # type: ignore[misc]
     def compile(self, name: str, signature: Any) -> Any:
         compiled = self.compiler.compile(*sigutils.normalize_signature(signature))
         if not compiled.library.has_dynamic_globals:
-            write_cached(name, serialize.dumps(compiled._reduce()))
+            write_cached(name, serialize.dumps(only_to_run(compiled)))
         return compiled
+
+
+def only_to_run(compiled: Any) -> tuple[Any, ...]:
+    """What numba would store, less what it needs only to compile a caller of this kernel.
+
+    No kernel calls another, and loading those parts would take a fifth of a second.
+    """
+    (name, kind, (machine_code, _)), description, *middle, _, reload, _ = compiled._reduce()
+    # numba learns from the bitcode which functions the machine code defines.
+    listing = f'define void @"{description.llvm_cpython_wrapper_name}"() {{ ret void }}'
+    library = name, kind, (machine_code, binding.parse_assembly(listing).as_bitcode())
+    return library, description, *middle, "", reload, ()
+
+
+@functools.cache
+def link_runtime() -> None:
+    """Running needs only the C part of numba's runtime; the rest would double the start-up."""
+    for name, address in _nrt_python.c_helpers.items():
+        binding.add_symbol(name if name.startswith("_") else f"NRT_{name}", address)
 
 
 def load(name: str, context: Any) -> Any:
     stored = read_cached(name)
     if stored is None:
         return None
-    # Running needs only numba's runtime; setting up its compiler would double the start-up.
-    rtsys.initialize(context)
+    link_runtime()
     try:
         return CompileResult._rebuild(context, *pickle.loads(stored))
     except Exception as error:  # Unpickling can raise anything, and compiling cures it all.

@@ -1,7 +1,7 @@
 """The decorators that turn a Python function into machine code."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any, NoReturn, TypeVar, cast
 
 import numba
 
@@ -13,10 +13,15 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 COMMON = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
+def refuse_call(*_: Any) -> NoReturn:
+    raise TypeError("only Python may call a kernel; share its work as a leaf or a subroutine")
+
+
 def kernel(function: Function) -> Function:
     """A function that Python calls. It runs without the GIL, and is cached on disk."""
     dispatcher = numba.njit(**COMMON)(function)
     dispatcher._cache = KernelCache(dispatcher)
+    dispatcher.get_call_template = refuse_call
     return cast(Function, dispatcher)
 
 
