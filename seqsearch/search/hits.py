@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seqsearch.alignment.band import ZERO, every
-from seqsearch.indexing.words import SLACK, WordTable
+from seqsearch.indexing.words import WordTable
 from seqsearch.scoring.profile import Profile, row_start
 from seqsearch.simd.array import Array
 from seqsearch.simd.compile import inline, leaf, subroutine
@@ -15,9 +15,10 @@ from seqsearch.simd.shuffles import TILE, look_up_bytes, transpose
 from seqsearch.simd.vector import lanes_above, load, lowest_bit, maximum, splat, store
 
 CAPACITY = 4096  # Few enough hits that their letters stay in the cache until they are extended.
-LOOK_AHEAD = 16
+LOOK_AHEAD = 32
+COPIED = 8  # Positions at a time. Most lists are shorter, and more would cost a cache line.
 REACH = 24  # The screen scores so many letters on each side of a word's middle.
-FETCH_AHEAD = 2 * LANES
+FETCH_AHEAD = 3 * LANES
 FETCHING_COLUMNS, FETCHES = 11, max(LANES // 32, 1)  # Over three tiles, a vector's worth.
 
 
@@ -45,7 +46,7 @@ class Cursor(NamedTuple):
 
 @subroutine
 def new_hits() -> Hits:
-    room = CAPACITY + SLACK + FETCH_AHEAD + 3 * FETCHING_COLUMNS * FETCHES
+    room = CAPACITY + COPIED + FETCH_AHEAD + 3 * FETCHING_COLUMNS * FETCHES
     columns = aligned(TILE * LANES, np.uint8)
     return Hits(np.zeros(room, np.uint32), np.zeros(room, np.uint32), columns)
 
@@ -60,15 +61,15 @@ def look_up_words(
         prefetch(table.offsets, width * at(words.words, min(number + 2 * LOOK_AHEAD, end - 1)))
         coming = width * at(words.words, min(number + LOOK_AHEAD, end - 1))
         prefetch(table.positions, at(table.offsets, coming))
-        prefetch(table.positions, at(table.offsets, coming) + SLACK - 1)
+        prefetch(table.positions, at(table.offsets, coming) + COPIED - 1)
         word, query = width * at(words.words, number), np.uint32(at(words.queries, number))
         start = at(table.offsets, word) + done
         listed = at(table.offsets, word + width) - start
         taken, offset = min(listed, CAPACITY - count), 0
         while True:
-            store(hits.subjects, count + offset, load(table.positions, start + offset, SLACK))
-            store(hits.queries, count + offset, splat(query, SLACK))
-            offset += SLACK
+            store(hits.subjects, count + offset, load(table.positions, start + offset, COPIED))
+            store(hits.queries, count + offset, splat(query, COPIED))
+            offset += COPIED
             if offset >= taken:
                 break
         count += taken
@@ -114,15 +115,12 @@ def screen_hits(
                 if column < FETCHING_COLUMNS:
                     for hit in range(FETCHES):
                         coming = (tile // TILE * FETCHING_COLUMNS + column) * FETCHES + hit
-                        fetch_window(
-                            letters, at(hits.subjects, first + FETCH_AHEAD + coming) + shift
-                        )
+                        place = at(hits.subjects, first + FETCH_AHEAD + coming)
+                        fetch_window(letters, place + shift)
         passed = lanes_above(best, floor)
         while lowest_bit(passed) < lanes:
-            hits.queries[kept], hits.subjects[kept] = (
-                query,
-                at(hits.subjects, first + lowest_bit(passed)),
-            )
+            hits.subjects[kept] = at(hits.subjects, first + lowest_bit(passed))
+            hits.queries[kept] = query
             kept, passed = kept + 1, passed & (passed - 1)
         first += lanes
     return kept
