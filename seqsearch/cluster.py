@@ -6,6 +6,7 @@ they left, read-only arrays included, and the scheduler need not load the kernel
 
 import logging
 import pickle
+import threading
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
@@ -60,6 +61,7 @@ class Cluster:
             ) from None
         self.address = address
         self.pending: set[Any] = set()  # Dask forgets a task whose future nobody holds.
+        self.fetching, self.is_closed = threading.Lock(), False
         try:
             self.client: Any = Client(address, timeout=SECONDS_TO_CONNECT, set_as_default=False)
         except (OSError, ValueError, TypeError, RuntimeError) as error:
@@ -90,6 +92,10 @@ class Cluster:
         self.close()
 
     def close(self) -> None:
+        # Dask has one thread for all clients' callbacks, which a fetch cut off here would block.
+        self.is_closed = True
+        if self.fetching.acquire(timeout=SECONDS_TO_CONNECT):
+            self.fetching.release()
         self.client.close()
         for logger in DASK_LOGGERS:
             logger.removeFilter(self._has_no_traceback)
@@ -136,7 +142,8 @@ class Cluster:
         from distributed import KilledWorker
 
         try:
-            answer = pickle.loads(remote.result())
+            with self.fetching:
+                answer = self.lost() if self.is_closed else pickle.loads(remote.result())
         except KilledWorker:
             answer = SeqsearchError(
                 f"--scheduler {self.address}: several workers died of one unit of work;"

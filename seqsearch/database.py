@@ -11,9 +11,9 @@ from seqsearch.errors import OptionError, SeqsearchError
 from seqsearch.indexing.store import Store
 from seqsearch.options import SearchOptions
 from seqsearch.report import formats
-from seqsearch.search.batches import with_pauses
-from seqsearch.search.driver import Search
 from seqsearch.search.results import DatabaseSummary, Result
+from seqsearch.search.running.batches import with_pauses
+from seqsearch.search.running.driver import Search
 from seqsearch.search.settings import Settings, make_settings
 from seqsearch.search.tasks import TASKS, usual_task
 from seqsearch.sequences.progress import Progress, expected_letters, no_progress

@@ -7,10 +7,10 @@ from seqsearch.errors import OptionError
 from seqsearch.indexing.store import Store
 from seqsearch.report.output import open_output
 from seqsearch.scoring.position_specific import Learnt
-from seqsearch.search.driver import Search
-from seqsearch.search.iteration import prior_of
-from seqsearch.search.profile_files import as_json_line, as_pssm, read_profiles
-from seqsearch.search.profile_search import ProfileSearch
+from seqsearch.search.profiles.iteration import prior_of
+from seqsearch.search.profiles.profile_files import as_json_line, as_pssm, read_profiles
+from seqsearch.search.profiles.profile_search import ProfileSearch
+from seqsearch.search.running.driver import Search
 from seqsearch.search.settings import Settings
 from seqsearch.sequences.record import Record
 

@@ -3,15 +3,15 @@
 import numpy as np
 
 from seqsearch.indexing.shard import NO_LOWERCASE, Shard
-from seqsearch.search.band_screen import screen_segments
-from seqsearch.search.matches import Match, segment_matches
+from seqsearch.search.extending.matches import Match, segment_matches
+from seqsearch.search.extending.rounds import final_round, first_round
 from seqsearch.search.queries import Queries
 from seqsearch.search.ranking import best_rows
-from seqsearch.search.rounds import final_round, first_round
 from seqsearch.search.rows import Rows, judge
-from seqsearch.search.segments import find_segments
+from seqsearch.search.running.timing import OPENING, Stages
+from seqsearch.search.seeding.band_screen import screen_segments
+from seqsearch.search.seeding.segments import find_segments
 from seqsearch.search.settings import Settings
-from seqsearch.search.timing import OPENING, Stages
 from seqsearch.simd.array import Array
 from seqsearch.simd.memory import columns
 
@@ -38,7 +38,7 @@ def seed_and_extend(queries: Queries, shard: Shard, settings: Settings, stages: 
     matches = final_round(candidates, queries, subjects, settings)
     stages.note("final alignments", len(matches.table))
     if settings.task.max_gap is not None:
-        from seqsearch.search.chaining import join_collinear  # Few tasks need wait for it.
+        from seqsearch.search.genomes.chaining import join_collinear  # Few tasks need wait for it.
 
         matches = join_collinear(matches, queries, subjects, settings)
         stages.note("chains", len(matches.table))
@@ -46,8 +46,8 @@ def seed_and_extend(queries: Queries, shard: Shard, settings: Settings, stages: 
 
 
 def scan_and_align(queries: Queries, shard: Shard, settings: Settings, stages: Stages) -> Rows:
-    from seqsearch.search.scan import scans  # The default method need not wait for these.
-    from seqsearch.search.targets import align_targets, choose
+    from seqsearch.search.scanning.scan import scans  # The default method need not wait for these.
+    from seqsearch.search.scanning.targets import align_targets, choose
 
     subjects = shard.subjects(settings.words.reading.genetic_code)
     stages.note(OPENING, 1)

@@ -7,11 +7,11 @@ import numpy as np
 
 from seqsearch.alignment.band import SATURATED
 from seqsearch.scoring.profile import Profile, make_profile
-from seqsearch.search.bias import MOST_BITS, biases
-from seqsearch.search.masking import masks_of
-from seqsearch.search.neighbourhood import neighbourhoods_of
 from seqsearch.search.scoring import Scoring
-from seqsearch.search.segments import Seeding
+from seqsearch.search.seeding.bias import MOST_BITS, biases
+from seqsearch.search.seeding.masking import masks_of
+from seqsearch.search.seeding.neighbourhood import neighbourhoods_of
+from seqsearch.search.seeding.segments import Seeding
 from seqsearch.search.settings import Settings
 from seqsearch.sequences.alphabet import ALPHABETS, CODES, SEPARATOR, UNKNOWN_RESIDUE
 from seqsearch.sequences.frames import strands, translate

@@ -7,8 +7,8 @@ import numpy as np
 
 from seqsearch.alignment.path import INTRON, STEP_BITS
 from seqsearch.indexing.shard import Shard
-from seqsearch.search.linking import linked_evalues
-from seqsearch.search.matches import Match, Matches
+from seqsearch.search.extending.linking import linked_evalues
+from seqsearch.search.extending.matches import Match, Matches
 from seqsearch.search.queries import Queries
 from seqsearch.search.settings import Settings
 from seqsearch.sequences.frames import Frames

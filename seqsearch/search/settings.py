@@ -13,10 +13,10 @@ from seqsearch.indexing.store import Store
 from seqsearch.indexing.words import check_seed, default_seed
 from seqsearch.options import SearchOptions
 from seqsearch.scoring.matrix import WALL, Gaps, match_and_mismatch
-from seqsearch.search.adjustment import Adjustment
-from seqsearch.search.neighbourhood import threshold_for
+from seqsearch.search.extending.adjustment import Adjustment
 from seqsearch.search.scoring import Scoring, changes_scores, choose_scoring
-from seqsearch.search.seeds import SeedRules
+from seqsearch.search.seeding.neighbourhood import threshold_for
+from seqsearch.search.seeding.seeds import SeedRules
 from seqsearch.search.tasks import (
     EFFORTS,
     FASTA_SCORING,

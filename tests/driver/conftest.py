@@ -2,7 +2,7 @@ import pytest
 
 import seqsearch
 from seqsearch.indexing import budget, groups
-from seqsearch.search import plan
+from seqsearch.search.running import plan
 from seqsearch.sequences.reading import read_records
 from tests.cli.conftest import cli  # noqa: F401
 from tests.indexing.samples import DATA, write_fasta

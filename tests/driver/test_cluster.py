@@ -14,8 +14,8 @@ import seqsearch
 from seqsearch import SeqsearchError, cluster
 from seqsearch.cluster import Cluster, Member
 from seqsearch.indexing import groups
-from seqsearch.search import batches
-from seqsearch.search.remote import homes
+from seqsearch.search.running import batches
+from seqsearch.search.running.remote import homes
 from seqsearch.sequences.reading import read_records
 from tests.indexing.samples import contents, random_records, report, start_python
 
@@ -63,7 +63,7 @@ def test_a_search_gives_the_local_bytes(running, files, sharded, kind, name):
 
 
 def test_workers_with_little_memory_search_pieces(running, files, whole, no_overhead, monkeypatch):
-    monkeypatch.setattr("seqsearch.search.remote.LEAST_LIMIT", 0)
+    monkeypatch.setattr("seqsearch.search.running.remote.LEAST_LIMIT", 0)
     found = report(whole["dna"], files["proteins"], scheduler=running.address, memory="1500K")
     assert found == report(whole["dna"], files["proteins"])
 

@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import seqsearch
-from seqsearch.search import batches, plan, sweep
+from seqsearch.search.running import batches, plan, sweep
 from seqsearch.sequences.reading import read_records
 from tests.indexing.samples import report
 

@@ -11,9 +11,10 @@ from seqsearch.alignment.junction import Jumps
 from seqsearch.errors import OptionError
 from seqsearch.options import SearchOptions
 from seqsearch.scoring.matrix import Gaps, dna_matrix, standard_matrix
-from seqsearch.search import queries, rounds
-from seqsearch.search.chains import find_chains
-from seqsearch.search.matches import MATCH_FIELDS, Match
+from seqsearch.search import queries
+from seqsearch.search.extending import rounds
+from seqsearch.search.extending.matches import MATCH_FIELDS, Match
+from seqsearch.search.genomes.chains import find_chains
 from seqsearch.search.results import cigar_runs
 from seqsearch.simd.memory import columns
 

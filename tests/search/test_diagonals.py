@@ -10,7 +10,12 @@ from hypothesis import strategies as st
 
 from seqsearch.alignment.lanes import Piece
 from seqsearch.scoring.matrix import dna_matrix, standard_matrix
-from seqsearch.search.diagonals import MATCHES_AT_ONCE, WordMatches, find_matches, query_words
+from seqsearch.search.scanning.diagonals import (
+    MATCHES_AT_ONCE,
+    WordMatches,
+    find_matches,
+    query_words,
+)
 from tests.oracles import (
     RESIDUES,
     chances,

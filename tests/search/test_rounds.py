@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from seqsearch.options import SearchOptions
-from seqsearch.search.matches import BIN_BITS, Match
+from seqsearch.search.extending.matches import BIN_BITS, Match
+from seqsearch.search.extending.rounds import final_round
 from seqsearch.search.queries import prepare_queries
-from seqsearch.search.rounds import final_round
 from tests.oracles import BASES, box, database_of, found_in, random_text
 
 CHANCE = random.Random(0)

@@ -14,10 +14,15 @@ from seqsearch.indexing.shard import NO_LOWERCASE
 from seqsearch.indexing.words import seed_offsets
 from seqsearch.options import SearchOptions
 from seqsearch.scoring.matrix import dna_matrix, standard_matrix
-from seqsearch.search.hits import CAPACITY, REACH
-from seqsearch.search.neighbourhood import CHUNK, neighbourhood, neighbourhoods_of, threshold_for
 from seqsearch.search.queries import prepare_queries
-from seqsearch.search.segments import find_segments
+from seqsearch.search.seeding.hits import CAPACITY, REACH
+from seqsearch.search.seeding.neighbourhood import (
+    CHUNK,
+    neighbourhood,
+    neighbourhoods_of,
+    threshold_for,
+)
+from seqsearch.search.seeding.segments import find_segments
 from seqsearch.sequences.alphabet import SEPARATOR
 from seqsearch.stats.karlin import score_distribution
 from tests.oracles import (

@@ -18,7 +18,7 @@ def digest():
     from seqsearch.alignment.lanes import Query, lane_scores
     from seqsearch.scoring.matrix import Gaps, standard_matrix
     from seqsearch.scoring.profile import make_profile
-    from seqsearch.search.hits import new_hits, screen_hits
+    from seqsearch.search.seeding.hits import new_hits, screen_hits
     from seqsearch.sequences.packed import PADDING, pack
     from seqsearch.simd.shuffles import look_up_shorts
     from seqsearch.simd.vector import load, store

@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 from seqsearch.indexing.store import Store
 from seqsearch.search.assembly import assemble, summarise
-from seqsearch.search.batches import batches, letters_in
 from seqsearch.search.queries import Queries, prepare_queries
 from seqsearch.search.results import Result
 from seqsearch.search.rows import Rows
+from seqsearch.search.running.batches import batches, letters_in
+from seqsearch.search.running.sweep import Sweeper
+from seqsearch.search.running.workers import Job
 from seqsearch.search.settings import Settings, short_settings
-from seqsearch.search.sweep import Sweeper
 from seqsearch.search.tasks import SHORT_QUERY
-from seqsearch.search.workers import Job
 from seqsearch.sequences.packed import Packed
 from seqsearch.sequences.record import Record
 
@@ -56,7 +56,7 @@ class Search:
     def calibrated(self, queries: Queries, settings: Settings) -> Queries:
         if not settings.options.by_regression:
             return queries
-        from seqsearch.search.calibration import calibrated, sample_of
+        from seqsearch.search.scanning.calibration import calibrated, sample_of
 
         self.sample = self.sample or sample_of(self.store, settings)
         return calibrated(queries, self.sample, settings)

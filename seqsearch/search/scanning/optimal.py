@@ -27,7 +27,7 @@ from seqsearch.alignment.workspace import Workspace, new_workspace
 from seqsearch.alignment.xdrop import LARGEST_XDROP
 from seqsearch.scoring.matrix import Gaps
 from seqsearch.scoring.profile import Profile, pair_score
-from seqsearch.search.matches import MATCH_FIELDS, Matches
+from seqsearch.search.extending.matches import MATCH_FIELDS, Matches
 from seqsearch.sequences.alphabet import SEPARATOR
 from seqsearch.sequences.packed import MARGIN, Packed, bounds
 from seqsearch.simd.array import Array

@@ -15,13 +15,13 @@ from seqsearch.indexing.parts import Part
 from seqsearch.indexing.shard import Reading
 from seqsearch.indexing.store import Store
 from seqsearch.resources import trim_heap, usable_cores
-from seqsearch.search.batches import Pace
-from seqsearch.search.plan import Turn, fits_whole, held_bytes, plan_turns, share_out
 from seqsearch.search.ranking import best_rows
 from seqsearch.search.rows import Rows, concatenate
+from seqsearch.search.running.batches import Pace
+from seqsearch.search.running.plan import Turn, fits_whole, held_bytes, plan_turns, share_out
+from seqsearch.search.running.timing import Stages
+from seqsearch.search.running.workers import Job, Threads, Unit, Workers, reading_of
 from seqsearch.search.settings import Settings
-from seqsearch.search.timing import Stages
-from seqsearch.search.workers import Job, Threads, Unit, Workers, reading_of
 from seqsearch.sequences.packed import PADDING
 
 LOGGER = logging.getLogger("seqsearch")
@@ -67,7 +67,7 @@ class Sweeper:
         self.is_local = not options.scheduler
         self.workers: Workers
         if options.scheduler:
-            from seqsearch.search.remote import RemoteWorkers
+            from seqsearch.search.running.remote import RemoteWorkers
 
             self.workers = RemoteWorkers(options.scheduler, store, self.shares)
         else:

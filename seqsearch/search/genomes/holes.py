@@ -10,8 +10,8 @@ import numpy as np
 from seqsearch.alignment.junction import BASE_BITS
 from seqsearch.alignment.ungapped import Segment, extend_ungapped
 from seqsearch.scoring.profile import Profile
-from seqsearch.search.chains import Chains
-from seqsearch.search.matches import Match
+from seqsearch.search.extending.matches import Match
+from seqsearch.search.genomes.chains import Chains
 from seqsearch.sequences.packed import PADDING, Packed
 from seqsearch.simd.array import Array
 from seqsearch.simd.compile import kernel

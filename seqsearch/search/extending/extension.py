@@ -8,8 +8,13 @@ from seqsearch.alignment.gapped import Gapping, drop_first_gaps, extend
 from seqsearch.alignment.path import PAIR, Ray, Reach, reverse_steps, tally
 from seqsearch.alignment.workspace import Workspace, new_workspace
 from seqsearch.scoring.profile import Profile
-from seqsearch.search.adjustment import Adjustment, adjust_pair, nearly_identical, new_adjusted
-from seqsearch.search.matches import (
+from seqsearch.search.extending.adjustment import (
+    Adjustment,
+    adjust_pair,
+    nearly_identical,
+    new_adjusted,
+)
+from seqsearch.search.extending.matches import (
     MATCH_FIELDS,
     TALLY_FIELD,
     Match,

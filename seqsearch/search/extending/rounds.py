@@ -2,8 +2,8 @@
 
 import math
 
-from seqsearch.search.extension import Extension, extend_matches
-from seqsearch.search.matches import Matches, Nearness, by_pair_and_score, distinct
+from seqsearch.search.extending.extension import Extension, extend_matches
+from seqsearch.search.extending.matches import Matches, Nearness, by_pair_and_score, distinct
 from seqsearch.search.queries import Queries
 from seqsearch.search.settings import Settings
 from seqsearch.sequences.packed import Packed

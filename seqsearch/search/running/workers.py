@@ -6,11 +6,11 @@ from typing import NamedTuple, Protocol
 from seqsearch.indexing.parts import Part
 from seqsearch.indexing.shard import Reading
 from seqsearch.search.pipeline import search_shard
-from seqsearch.search.plan import Shares, Turn
 from seqsearch.search.queries import Queries
 from seqsearch.search.rows import Rows
+from seqsearch.search.running.plan import Shares, Turn
+from seqsearch.search.running.timing import Stages
 from seqsearch.search.settings import Settings
-from seqsearch.search.timing import Stages
 
 Unit = Future[tuple[Rows, Stages]]
 

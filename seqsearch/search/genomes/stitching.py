@@ -25,8 +25,8 @@ from seqsearch.alignment.path import (
     length_and_step,
 )
 from seqsearch.scoring.profile import Profile, pair_score
-from seqsearch.search.chains import Chains
-from seqsearch.search.matches import MATCH_FIELDS, Match
+from seqsearch.search.extending.matches import MATCH_FIELDS, Match
+from seqsearch.search.genomes.chains import Chains
 from seqsearch.simd.array import Array
 from seqsearch.simd.compile import inline, kernel, leaf
 from seqsearch.simd.memory import at, copy, get, put

@@ -4,7 +4,7 @@ import numpy as np
 
 from seqsearch.indexing.store import Store
 from seqsearch.search.queries import Queries
-from seqsearch.search.scan import is_saturated, piece_lengths, scans
+from seqsearch.search.scanning.scan import is_saturated, piece_lengths, scans
 from seqsearch.search.settings import Settings
 from seqsearch.sequences.frames import SIX_FRAMES, translate
 from seqsearch.sequences.packed import Packed, pack

@@ -16,10 +16,10 @@ from seqsearch.indexing.shard import Shard
 from seqsearch.indexing.shard_file import ShardEntry, open_shard_file
 from seqsearch.indexing.store import Store
 from seqsearch.resources import allow_open_files
-from seqsearch.search.plan import Shares, Turn, footprint, share_out
 from seqsearch.search.rows import Rows
-from seqsearch.search.timing import Stages
-from seqsearch.search.workers import Job, Threads, Unit, reading_of, search_part
+from seqsearch.search.running.plan import Shares, Turn, footprint, share_out
+from seqsearch.search.running.timing import Stages
+from seqsearch.search.running.workers import Job, Threads, Unit, reading_of, search_part
 from seqsearch.sequences.alphabet import ALPHABETS, Alphabet
 
 # Dask counts mapped pages, and by default a worker starts to spill at 70% of its limit.

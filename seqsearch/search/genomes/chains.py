@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seqsearch.alignment.junction import HOPELESS, Jumps, gap_cost
-from seqsearch.search.matches import Match
+from seqsearch.search.extending.matches import Match
 from seqsearch.simd.array import Array
 from seqsearch.simd.compile import inline, kernel, leaf
 from seqsearch.simd.memory import columns, get

@@ -9,14 +9,14 @@ from seqsearch.errors import SeqsearchError
 from seqsearch.indexing.store import Store
 from seqsearch.scoring.position_specific import Learnt
 from seqsearch.search.assembly import assemble
-from seqsearch.search.driver import Batch, Search
-from seqsearch.search.iteration import Family, last_rows, split, take_in
+from seqsearch.search.profiles.iteration import Family, last_rows, split, take_in
 from seqsearch.search.queries import MOST_PROFILE_POSITIONS, prepare_queries
 from seqsearch.search.ranking import best_rows
 from seqsearch.search.results import Result
+from seqsearch.search.running.driver import Batch, Search
+from seqsearch.search.running.sweep import Sweeper
+from seqsearch.search.running.workers import Job
 from seqsearch.search.settings import Settings
-from seqsearch.search.sweep import Sweeper
-from seqsearch.search.workers import Job
 from seqsearch.sequences.record import Record, mention
 
 BATCHES_A_THREAD = 16  # So many that a round's last stragglers leave little time idle.

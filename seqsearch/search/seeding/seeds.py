@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from seqsearch.scoring.profile import Profile, pair_score
-from seqsearch.search.neighbourhood import Neighbourhoods, best_word_score
+from seqsearch.search.seeding.neighbourhood import Neighbourhoods, best_word_score
 from seqsearch.sequences.alphabet import SEPARATOR
 from seqsearch.sequences.packed import last_not_above
 from seqsearch.simd.array import Array

@@ -7,7 +7,7 @@ import numpy as np
 from seqsearch.alignment.ungapped import Segment, extend_ungapped
 from seqsearch.indexing.words import WordTable
 from seqsearch.scoring.profile import Profile
-from seqsearch.search.hits import (
+from seqsearch.search.seeding.hits import (
     CAPACITY,
     Cursor,
     Hits,
@@ -16,8 +16,8 @@ from seqsearch.search.hits import (
     new_hits,
     screen_hits,
 )
-from seqsearch.search.neighbourhood import CHUNK, Neighbourhoods, neighbourhood
-from seqsearch.search.seeds import SeedRules, has_earlier_hit, has_run, is_lowercase
+from seqsearch.search.seeding.neighbourhood import CHUNK, Neighbourhoods, neighbourhood
+from seqsearch.search.seeding.seeds import SeedRules, has_earlier_hit, has_run, is_lowercase
 from seqsearch.sequences.packed import Packed, bounds
 from seqsearch.simd.array import Array
 from seqsearch.simd.compile import inline, kernel, leaf

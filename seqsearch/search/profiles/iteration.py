@@ -8,7 +8,7 @@ import numpy as np
 
 from seqsearch.indexing.store import Store
 from seqsearch.scoring.position_specific import RESIDUES, Learnt, Prior, learn
-from seqsearch.search.relatives import stack_hits
+from seqsearch.search.profiles.relatives import stack_hits
 from seqsearch.search.rows import Rows, concatenate
 from seqsearch.search.settings import Settings
 from seqsearch.sequences.alphabet import PROTEIN

@@ -3,13 +3,19 @@
 import numpy as np
 
 from seqsearch.alignment.junction import Jumps
-from seqsearch.search.chains import Chains, find_chains
-from seqsearch.search.holes import best_segments, inner_holes, outer_holes, significant
-from seqsearch.search.matches import Match, Matches, by_pair_and_score, distinct, segment_matches
+from seqsearch.search.extending.matches import (
+    Match,
+    Matches,
+    by_pair_and_score,
+    distinct,
+    segment_matches,
+)
+from seqsearch.search.extending.rounds import final_round
+from seqsearch.search.genomes.chains import Chains, find_chains
+from seqsearch.search.genomes.holes import best_segments, inner_holes, outer_holes, significant
+from seqsearch.search.genomes.stitching import Sides, stitch_chains
 from seqsearch.search.queries import Queries
-from seqsearch.search.rounds import final_round
 from seqsearch.search.settings import Settings
-from seqsearch.search.stitching import Sides, stitch_chains
 from seqsearch.sequences.packed import Packed
 from seqsearch.simd.array import Array
 from seqsearch.simd.memory import columns

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from seqsearch.alignment.lanes import Piece
-from seqsearch.search.matches import Matches, by_pair_and_score, distinct
-from seqsearch.search.optimal import best_scores, optimal_matches
+from seqsearch.search.extending.matches import Matches, by_pair_and_score, distinct
 from seqsearch.search.queries import Queries
 from seqsearch.search.rows import lengths_of
-from seqsearch.search.scan import Scan, is_saturated
+from seqsearch.search.scanning.optimal import best_scores, optimal_matches
+from seqsearch.search.scanning.scan import Scan, is_saturated
 from seqsearch.search.settings import Settings
 from seqsearch.sequences.packed import Packed
 from seqsearch.simd.array import Array

@@ -6,7 +6,7 @@ import numpy as np
 
 from seqsearch.scoring.matrix import WALL
 from seqsearch.scoring.profile import Profile
-from seqsearch.search.matches import Match
+from seqsearch.search.extending.matches import Match
 from seqsearch.sequences.alphabet import CODES, SEPARATOR, STOP, UNKNOWN_RESIDUE
 from seqsearch.sequences.packed import PADDING, Packed, bounds
 from seqsearch.sequences.seg import SUBJECT_SEG, mask_low_complexity

@@ -7,9 +7,9 @@ import numpy as np
 
 from seqsearch.alignment.band import SATURATED, band_scores
 from seqsearch.alignment.lanes import Piece, Query, lane_scores
-from seqsearch.search.diagonals import Scores, diagonal_scores, query_words
-from seqsearch.search.optimal import ANY_DIAGONAL
 from seqsearch.search.queries import Queries
+from seqsearch.search.scanning.diagonals import Scores, diagonal_scores, query_words
+from seqsearch.search.scanning.optimal import ANY_DIAGONAL
 from seqsearch.search.settings import Settings
 from seqsearch.sequences.packed import PADDING, Packed
 from seqsearch.simd.array import Array

@@ -1,0 +1,1 @@
+"""Joining collinear alignments, for blat and blastz."""

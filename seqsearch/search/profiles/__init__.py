@@ -1,0 +1,1 @@
+"""Searching in rounds, with profiles learnt from the hits."""

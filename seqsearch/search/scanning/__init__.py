@@ -1,0 +1,1 @@
+"""The methods that score every subject: FASTA's, and exact search."""

@@ -1,0 +1,1 @@
+"""From the queries' words to the segments that deserve gaps."""
