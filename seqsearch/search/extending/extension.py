@@ -25,8 +25,8 @@ from seqsearch.search.extending.matches import (
 )
 from seqsearch.sequences.packed import PADDING, Packed, bounds
 from seqsearch.simd.array import Array
-from seqsearch.simd.compile import kernel, leaf
-from seqsearch.simd.memory import get, prefetch, put, with_room
+from seqsearch.simd.compile import inline, kernel, leaf
+from seqsearch.simd.memory import CACHE_LINE, get, prefetch, put, with_room
 from seqsearch.stats.evalue import Statistics, evalue_of
 
 
@@ -103,6 +103,12 @@ def longest_subject(table: Array, subjects: Packed) -> int:
     return longest
 
 
+@inline
+def fetch_around(match: Match, subjects: Packed) -> None:
+    for line in range(-2, 3):
+        prefetch(subjects.letters, match.subject_anchor + line * CACHE_LINE)
+
+
 @kernel
 def extend_matches(
     candidates: Array,
@@ -117,17 +123,13 @@ def extend_matches(
     Returns a table of the alignments, which of them are significant, and those ones' runs.
     """
     adjustment, longest = extension.adjustment, longest_subject(candidates, subjects)
-    workspace, adjusted = (
-        new_workspace(longest + len(queries.letters)),
-        new_adjusted(longest, len(profile.scores)),
-    )
+    workspace = new_workspace(longest + len(queries.letters))
+    adjusted = new_adjusted(longest, len(profile.scores))
     table, runs = np.empty((len(candidates), MATCH_FIELDS), np.int64), np.empty(1024, np.uint32)
     significant, bins, count, run_count = np.empty(len(candidates), np.bool_), new_bins(), 0, 0
     for number in range(len(candidates)):
         match = get(Match, candidates, number)
-        coming = get(Match, candidates, min(number + 2, len(candidates) - 1)).subject_anchor
-        for place in range(coming - 128, coming + 192, 64):
-            prefetch(subjects.letters, place)
+        fetch_around(get(Match, candidates, min(number + 2, len(candidates) - 1)), subjects)
         own_score = match.score * max(adjustment.scale, 1)
         query, subject = bounds(queries, match.context), bounds(subjects, match.subject)
         origin = subject[0]
@@ -148,10 +150,8 @@ def extend_matches(
         first_run = run_count
         if significant[count]:
             runs, steps = with_room(runs, run_count + match.length), workspace.steps[: match.length]
-            both, starts = (
-                (queries.letters, subjects.letters),
-                (match.query_start, match.subject_start),
-            )
+            both = queries.letters, subjects.letters
+            starts = match.query_start, match.subject_start
             counts = tally(steps, profile, both, starts, extension.identity_mask, runs, run_count)
             put(table, count, (*match[:TALLY_FIELD], *counts[:]))
             run_count = counts.runs_end
