@@ -184,7 +184,7 @@ class SearchOptions(CommonOptions):
     method: str = option(
         "blast",
         "Search",
-        "How alignments are found. They mean seeds, diagonals, and full Smith-Waterman.",
+        "How alignments are found.",
         str,
         ("blast", "fasta", "exact"),
     )

@@ -4,7 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from seqsearch.scoring.profile import Profile, pair_score
+from seqsearch.scoring.profile import Profile
+from seqsearch.sequences.alphabet import CODES
 from seqsearch.simd.array import Array
 from seqsearch.simd.compile import inline, leaf
 from seqsearch.simd.memory import at
@@ -79,9 +80,9 @@ def tally(
         while done + length < len(steps) and at(steps, done + length) == step:
             length += 1
         for offset in range(length if step == PAIR else 0):
-            differences = at(queries, query + offset) ^ at(subjects, subject + offset)
-            identities += differences & identity_mask == 0
-            positives += pair_score(profile, query + offset, subjects, subject + offset) > 0
+            ours, theirs = at(queries, query + offset), at(subjects, subject + offset)
+            identities += (ours ^ theirs) & identity_mask == 0
+            positives += at(profile.scores, ours * CODES + theirs) > 0  # By the matrix, always.
         query, subject = query + length * (step != DELETION), subject + length * (step != INSERTION)
         gap_opens += step != PAIR
         runs[count] = length << STEP_BITS | step

@@ -14,7 +14,8 @@ class Profile(NamedTuple):
     """Position i scores `scores[rows[i], letter]`.
 
     With a matrix, the rows are the query's letters, so a chromosome's profile stays small and
-    adjusting the matrix leaves them alone. A position-specific profile has a row for each position.
+    adjusting the matrix leaves them alone. A position-specific profile keeps the matrix in its
+    first rows, and then has a row for each position.
     """
 
     rows: Array  # uint16

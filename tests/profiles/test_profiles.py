@@ -52,6 +52,13 @@ def test_a_later_round_finds_the_remote_relative_and_no_stranger(family, method)
     assert found == names | {"remote"}
 
 
+def test_positives_are_the_matrixs(family):
+    _, close, database = family
+    (result,) = database.search(close[0], iterations=2, max_targets=1)
+    own = result.hits[0].alignments[0]
+    assert own.positives == own.identities == own.length
+
+
 def test_rounds_end_when_nothing_new_comes(family):
     query, _, database = family
     assert table(database.search(query, iterations=5)) == table(
