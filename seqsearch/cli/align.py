@@ -31,7 +31,7 @@ HEADER = Option("Output", "Begin with the columns' names.", bool)
 @click.command(cls=Command)
 @click.argument("query", type=PATH)
 @click.argument("subject", type=PATH)
-@output_option
+@output_option()
 @option("format", None, FORMAT)
 @option("columns", None, COLUMNS)
 @option("header", False, HEADER)

@@ -4,11 +4,12 @@ from typing import Any
 
 import click
 
-from seqsearch.cli.help import Command, GroupedOption
+from seqsearch.cli.help import Command
 from seqsearch.cli.parameters import (
     PATH,
     as_sources,
     options_from,
+    output_option,
     protect_inputs,
     verbosity_options,
 )
@@ -20,16 +21,7 @@ from seqsearch.pairs.options import DotOptions, plot_format
 @click.command(cls=Command)
 @click.argument("query", type=PATH)
 @click.argument("subject", type=PATH, required=False)
-@click.option(
-    "-o",
-    "--output",
-    cls=GroupedOption,
-    group="Output",
-    type=PATH,
-    default="-",
-    metavar="FILE",
-    help="Write here: .png, .svg or .txt. Default: text on standard output.",
-)
+@output_option("Write here: .png, .svg or .txt. Default: text on standard output.")
 @options_from(DotOptions)
 @verbosity_options
 def dotplot(query: str, subject: str | None, output: str, **options: Any) -> None:

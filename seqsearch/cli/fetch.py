@@ -21,7 +21,7 @@ from seqsearch.sequences.record import first_word
 @click.command(cls=Command)
 @click.argument("db", type=PATH)
 @click.argument("ids", metavar="[ID]...", nargs=-1)
-@output_option
+@output_option()
 @verbosity_options
 def fetch(db: str, ids: tuple[str, ...], output: str) -> None:
     """Print sequences from a database as FASTA.

@@ -19,7 +19,7 @@ from seqsearch.pairs.options import MatrixOptions
 
 @click.command(cls=Command)
 @click.argument("name", metavar="[MATRIX]", type=PATH, required=False)
-@output_option
+@output_option()
 @options_from(MatrixOptions)
 @verbosity_options
 def matrix(name: str | None, output: str, **options: Any) -> None:

@@ -70,7 +70,9 @@ def help_with_choices(described: Option) -> str:
     return f"{first.removesuffix('.')}: {', '.join(map(str, described.choices))}. {rest}".strip()
 
 
-def output_option(function: Function) -> Function:
+def output_option(
+    help: str = "Write here; .gz, .bz2, .xz and .zst compress. Default: standard output.",
+) -> Callable[[Function], Function]:
     return click.option(
         "-o",
         "--output",
@@ -79,8 +81,8 @@ def output_option(function: Function) -> Function:
         type=PATH,
         default="-",
         metavar="FILE",
-        help="Write here; .gz, .bz2, .xz and .zst compress. Default: standard output.",
-    )(function)
+        help=help,
+    )
 
 
 def verbosity_options(function: Function) -> Function:

@@ -28,7 +28,7 @@ def report_options(function: Function) -> Function:
         help=f"A table's columns. Default: std, the first 12 of: {', '.join(COLUMNS)}.",
     )
     header = option("header", False, Option("Output", "Begin with the columns' names.", bool))
-    return output_option(format(columns(header(function))))
+    return output_option()(format(columns(header(function))))
 
 
 def complete_columns(
