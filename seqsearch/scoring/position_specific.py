@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from seqsearch.sequences.alphabet import RESIDUES
 from seqsearch.sequences.record import Record
 from seqsearch.simd.array import Array
 
-RESIDUES = 20
 GAP, ABSENT = RESIDUES, RESIDUES + 1  # A column of relatives holds residues and these.
 PSEUDOCOUNTS = 18  # Fewer find no more relatives, and make E-values too small.
 DIVERSITY_REACH = 30

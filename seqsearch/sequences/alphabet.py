@@ -44,6 +44,7 @@ PROTEIN = Alphabet("protein", "ARNDCQEGHILKMFPSTWYVBJZX*UO", 20, "X", 31)
 DNA = Alphabet("dna", "ACGTRYMKWSBDHVN????U", 4, "N", 15)
 ALPHABETS = {alphabet.name: alphabet for alphabet in (PROTEIN, DNA)}
 
+RESIDUES = PROTEIN.standard
 UNKNOWN_RESIDUE = PROTEIN.letters.index("X")
 STOP = PROTEIN.letters.index("*")
 BASES = {

@@ -5,13 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seqsearch.sequences.alphabet import CODES
+from seqsearch.sequences.alphabet import CODES, RESIDUES
 from seqsearch.sequences.packed import Packed, bounds
 from seqsearch.simd.array import Array
 from seqsearch.simd.compile import inline, kernel, leaf, subroutine
 from seqsearch.simd.memory import at
 
-RESIDUES = 20
 MOST_UNKNOWN = 2  # A window with more letters that are no residue is never low in complexity.
 MOST_TRIMMED = 50
 # Logarithms are whole multiples of this, so that sums are exact and ties fall alike everywhere.

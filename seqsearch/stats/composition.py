@@ -11,14 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from seqsearch.scoring.matrix import WALL, Matrix, pair_frequencies, standard_name
-from seqsearch.sequences.alphabet import CODES, PROTEIN, SEPARATOR, STOP, UNKNOWN_RESIDUE
+from seqsearch.sequences.alphabet import CODES, PROTEIN, RESIDUES, SEPARATOR, STOP, UNKNOWN_RESIDUE
 from seqsearch.simd.array import Array
 from seqsearch.simd.compile import inline, leaf, subroutine
 from seqsearch.simd.memory import aligned, at
 from seqsearch.simd.vector import Vector, convert, largest, load, maximum, splat, store, total
 from seqsearch.stats.karlin import background
 
-RESIDUES = 20
 WIDTH = 24  # The residues, filled up to whole vectors.
 ENTROPY = 0.44
 PSEUDOCOUNTS = 20

@@ -11,20 +11,12 @@ import numpy as np
 
 from seqsearch.scoring.matrix import WALL
 from seqsearch.scoring.profile import Profile
-from seqsearch.sequences.alphabet import CODES, SEPARATOR
+from seqsearch.sequences.alphabet import CODES, RESIDUES, SEPARATOR
 from seqsearch.simd.array import Array
 from seqsearch.simd.compile import leaf
 from seqsearch.simd.memory import at, set_at
 from seqsearch.simd.vector import convert, store, total
-from seqsearch.stats.composition import (
-    PSEUDOCOUNTS,
-    RESIDUES,
-    WIDTH,
-    Model,
-    Scratch,
-    every,
-    row_of,
-)
+from seqsearch.stats.composition import PSEUDOCOUNTS, WIDTH, Model, Scratch, every, row_of
 
 ROUNDS = 3
 

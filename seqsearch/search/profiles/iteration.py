@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from seqsearch.indexing.store import Store
-from seqsearch.scoring.position_specific import RESIDUES, Learnt, Prior, learn
+from seqsearch.scoring.position_specific import Learnt, Prior, learn
 from seqsearch.search.profiles.relatives import stack_hits
 from seqsearch.search.rows import Rows, concatenate
 from seqsearch.search.settings import Settings
-from seqsearch.sequences.alphabet import PROTEIN
+from seqsearch.sequences.alphabet import PROTEIN, RESIDUES
 from seqsearch.sequences.record import Record
 
 MOST_RELATIVES = 1000

@@ -10,8 +10,8 @@ import numpy as np
 
 from seqsearch.errors import SeqsearchError
 from seqsearch.scoring.blocks import checked, read_whole, split_blocks
-from seqsearch.scoring.position_specific import ABSENT, GAP, RESIDUES, Learnt, Prior, learn
-from seqsearch.sequences.alphabet import PROTEIN
+from seqsearch.scoring.position_specific import ABSENT, GAP, Learnt, Prior, learn
+from seqsearch.sequences.alphabet import PROTEIN, RESIDUES
 from seqsearch.sequences.record import Record
 from seqsearch.simd.array import Array
 from seqsearch.stats.parameters import Karlin

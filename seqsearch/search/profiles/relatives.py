@@ -4,10 +4,10 @@ import numpy as np
 
 from seqsearch.alignment.path import DELETION, INSERTION, PAIR, STEP_BITS
 from seqsearch.indexing.store import Store
-from seqsearch.scoring.position_specific import ABSENT, GAP, RESIDUES
+from seqsearch.scoring.position_specific import ABSENT, GAP
 from seqsearch.search.rows import Rows
 from seqsearch.search.settings import Settings
-from seqsearch.sequences.alphabet import PROTEIN
+from seqsearch.sequences.alphabet import PROTEIN, RESIDUES
 from seqsearch.sequences.packed import pack
 from seqsearch.sequences.seg import SUBJECT_SEG, seg_mask
 from seqsearch.simd.array import Array

@@ -7,13 +7,12 @@ screen spares the gapped extension of the many matches that only low complexity 
 import numpy as np
 
 from seqsearch.scoring.profile import Profile, pair_score
-from seqsearch.sequences.alphabet import PROTEIN
+from seqsearch.sequences.alphabet import PROTEIN, RESIDUES
 from seqsearch.simd.array import Array
 from seqsearch.simd.compile import kernel
 from seqsearch.simd.memory import at
 from seqsearch.stats.karlin import background
 
-RESIDUES = PROTEIN.standard
 REACH = 20  # Less than the padding between two queries.
 MOST_BITS = 11  # So that a sequence of low complexity still finds its like.
 UNIT = 2**10  # Whole numbers add up alike wherever a query lies in its batch.
