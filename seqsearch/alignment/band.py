@@ -11,7 +11,7 @@ from seqsearch.sequences.packed import Packed, bounds
 from seqsearch.simd.array import Array
 from seqsearch.simd.compile import inline, kernel, leaf
 from seqsearch.simd.cpu import LANES
-from seqsearch.simd.memory import aligned, copy, get, prefetch
+from seqsearch.simd.memory import copy, get, prefetch
 from seqsearch.simd.shuffles import TILE, look_up_bytes, transpose
 from seqsearch.simd.vector import Vector, load, maximum, splat, store
 
@@ -97,8 +97,8 @@ def band_scores(profile: Profile, subjects: Packed, bands: Array, width: int, ga
     for number in range(len(bands)):
         band = get(Band, bands, number)
         longest = max(longest, band.end - band.start + width + TILE)
-    staging, columns = np.zeros(LANES * longest, np.uint8), aligned(LANES * longest, np.uint8)
-    state, lane_starts = aligned((2 * width + 2) * LANES, np.int8), np.empty(LANES, np.int64)
+    staging, columns = np.zeros(LANES * longest, np.uint8), np.empty(LANES * longest, np.uint8)
+    state, lane_starts = np.empty((2 * width + 2) * LANES, np.int8), np.empty(LANES, np.int64)
     for lane in range(LANES):
         lane_starts[lane] = lane * longest
     scores, first = np.empty(len(bands), np.int64), 0

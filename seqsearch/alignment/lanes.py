@@ -11,7 +11,7 @@ from seqsearch.sequences.alphabet import CODES
 from seqsearch.simd.array import Array
 from seqsearch.simd.compile import kernel, leaf
 from seqsearch.simd.cpu import LANES
-from seqsearch.simd.memory import aligned, at, get
+from seqsearch.simd.memory import at, get
 from seqsearch.simd.shuffles import TILE, look_up_bytes, transpose
 from seqsearch.simd.vector import Vector, load, maximum, store
 
@@ -57,9 +57,9 @@ def two_columns(slots: Array, scores: Array, state: Array, gaps: Gaps, best: Vec
 @kernel
 def lane_scores(profile: Profile, query: Query, letters: Array, pieces: Array, gaps: Gaps) -> Array:
     """The best local score in each piece, up to SATURATED. Pieces go from short to long."""
-    staging, columns = np.zeros(LANES * STAGED, np.uint8), aligned(LANES * TILE, np.uint8)
-    state = aligned(2 * LANES * (len(query.slots) + 1), np.int8)
-    scores = aligned(2 * LANES * len(query.rows), np.int8)
+    staging, columns = np.zeros(LANES * STAGED, np.uint8), np.empty(LANES * TILE, np.uint8)
+    state = np.empty(2 * LANES * (len(query.slots) + 1), np.int8)
+    scores = np.empty(2 * LANES * len(query.rows), np.int8)
     lane_starts, found = np.empty(LANES, np.int64), np.empty(len(pieces), np.int64)
     for lane in range(LANES):
         lane_starts[lane] = lane * STAGED

@@ -6,7 +6,6 @@ import numpy as np
 
 from seqsearch.simd.array import Array
 from seqsearch.simd.compile import subroutine
-from seqsearch.simd.memory import aligned
 
 MOST_ROWS, MOST_COLUMNS, MOST_CELLS = 2**14, 2**16, 2**22
 
@@ -43,10 +42,10 @@ class Workspace(NamedTuple):
 @subroutine
 def new_workspace(longest_path: int) -> Workspace:
     return Workspace(
-        aligned(MOST_CELLS, np.int16),
+        np.empty(MOST_CELLS, np.int16),
         np.empty((MOST_ROWS + 1, 4), np.int64),
-        aligned(MOST_COLUMNS, np.int16),
-        aligned(MOST_COLUMNS, np.uint8),
+        np.empty(MOST_COLUMNS, np.int16),
+        np.empty(MOST_COLUMNS, np.uint8),
         np.empty((MOST_ROWS + 1, 5), np.int64),
         np.empty(MOST_ROWS + 1, np.int64),
         np.empty(longest_path + 1, np.uint8),

@@ -16,20 +16,14 @@ import re
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
 
 import llvmlite
-import numba
-import numpy
-from llvmlite import binding
-from numba.core import serialize, sigutils
-from numba.core.caching import NullCache
-from numba.core.compiler import CompileResult
-from numba.core.runtime import _nrt_python
 
-from seqsearch.simd.cpu import FORM
+from seqsearch.simd.calling import MachineCode
+from seqsearch.simd.cpu import FORM, processor
 from seqsearch.version import __version__
 
 PACKAGE = Path(__file__).parents[1]
@@ -37,6 +31,7 @@ IMPORT = re.compile(rb"^(?:from|import) (seqsearch[\w.]*)(?: import (\([^)]*|.*)
 SUFFIX = ".sscache"  # Only such files are ever removed: the folder may hold the user's too.
 DAY = 86_400
 KEPT_UNUSED = 30 * DAY
+SWITCHES = "BOUNDSCHECK", "OPT", "CPU_NAME", "CPU_FEATURES", "ENABLE_AVX"  # Of numba's.
 PATIENCE = 120  # Seconds to wait for another process's kernel. That process may be suspended.
 
 
@@ -145,7 +140,7 @@ def read_module(module: str) -> tuple[bytes, set[str]]:
     except (FileNotFoundError, NotADirectoryError):
         return b"", set()
     imported = set()
-    for parent, names in IMPORT.findall(source):
+    for parent, names in IMPORT.findall(source.partition(b"\n\n\n")[0]):  # Imports come first.
         imported.add(name := parent.decode())
         if PACKAGE.joinpath(*name.split(".")[1:]).is_dir():
             imported |= {f"{name}.{child.decode()}" for child in re.findall(rb"\w+", names)}
@@ -168,62 +163,33 @@ def announce_compiling() -> None:
     logging.getLogger("seqsearch").info("compiling kernels for this CPU; only a first run does so")
 
 
-class KernelCache(NullCache):  # type: ignore[misc]
-    """Stands in for numba's cache of one function."""
-
-    def __init__(self, dispatcher: Any) -> None:
-        self.compiler, self.name = dispatcher._compiler, dispatcher.py_func.__name__
-        # Now, at import: by the first call, an upgrade may have replaced the files.
-        self.digest = source_digest(dispatcher.py_func.__module__)
-
-    def file_name(self, signature: Any, codegen: Any) -> str:
-        versions = sys.version, numba.__version__, llvmlite.__version__, numpy.__version__
-        switches = FORM, numba.config.BOUNDSCHECK, int(numba.config.OPT)
-        key = self.digest, str(signature), codegen.magic_tuple(), versions, switches
-        return f"{self.name}-{hashlib.sha256(repr(key).encode()).hexdigest()[:32]}"
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        """The kernel from disk, or else compiled here, where a lock can span that work."""
-        name = self.file_name(signature, context.codegen())
-        if loaded := load(name, context):
-            return loaded
-        announce_compiling()
-        with TURNS.take(name):
-            return load(name, context) or self.compile(name, signature)
-
-    def compile(self, name: str, signature: Any) -> Any:
-        compiled = self.compiler.compile(*sigutils.normalize_signature(signature))
-        if not compiled.library.has_dynamic_globals:
-            write_cached(name, serialize.dumps(only_to_run(compiled)))
-        return compiled
-
-
-def only_to_run(compiled: Any) -> tuple[Any, ...]:
-    """What numba would store, less what it needs only to compile a caller of this kernel.
-
-    No kernel calls another, and loading those parts would take a fifth of a second.
-    """
-    (name, kind, (machine_code, _)), description, *middle, _, reload, _ = compiled._reduce()
-    # numba learns from the bitcode which functions the machine code defines.
-    listing = f'define void @"{description.llvm_cpython_wrapper_name}"() {{ ret void }}'
-    library = name, kind, (machine_code, binding.parse_assembly(listing).as_bitcode())
-    return library, description, *middle, "", reload, ()
-
-
 @functools.cache
-def link_runtime() -> None:
-    """Running needs only the C part of numba's runtime; the rest would double the start-up."""
-    for name, address in _nrt_python.c_helpers.items():
-        binding.add_symbol(name if name.startswith("_") else f"NRT_{name}", address)
+def toolchain() -> tuple[object, ...]:
+    """What machine code depends on, beside the source. numba's version is read, not imported."""
+    numba = find_spec("numba")
+    version = (
+        Path(numba.origin).with_name("_version.py").read_text() if numba and numba.origin else ""
+    )
+    switches = [os.environ.get(f"NUMBA_{name}") for name in SWITCHES]
+    return sys.version, version, llvmlite.__version__, switches, processor(), FORM
 
 
-def load(name: str, context: Any) -> Any:
-    stored = read_cached(name)
-    if stored is None:
-        return None
-    link_runtime()
+def read_code(file_name: str) -> MachineCode | None:
+    stored = read_cached(file_name)
     try:
-        return CompileResult._rebuild(context, *pickle.loads(stored))
+        return pickle.loads(stored) if stored else None
     except Exception as error:  # Unpickling can raise anything, and compiling cures it all.
-        logging.getLogger("seqsearch").debug(f"cannot load the kernel {name}: {error!r}")
+        logging.getLogger("seqsearch").debug(f"cannot load the kernel {file_name}: {error!r}")
         return None
+
+
+def compiled_once(name: str, key: object, compile_it: Callable[[], MachineCode]) -> MachineCode:
+    """A kernel's code from disk, or else compiled here and stored."""
+    file_name = f"{name}-{hashlib.sha256(repr((key, toolchain())).encode()).hexdigest()[:32]}"
+    if code := read_code(file_name):
+        return code
+    announce_compiling()
+    with TURNS.take(file_name):
+        if not (code := read_code(file_name)):
+            write_cached(file_name, pickle.dumps(code := compile_it()))
+        return code

@@ -1,38 +1,82 @@
-"""The decorators that turn a Python function into machine code."""
+"""The decorators that turn a Python function into machine code.
 
+Importing numba takes longer than many searches, so only compiling does it. A run that finds its
+kernels in the cache links and calls them without it.
+"""
+
+import functools
+import threading
 from collections.abc import Callable
-from typing import Any, NoReturn, TypeVar, cast
+from importlib import import_module
+from typing import Any, TypeVar, cast
 
-import numba
-
-from seqsearch.simd.cache import KernelCache
+from seqsearch.simd.cache import compiled_once, source_digest
+from seqsearch.simd.calling import Kind, Linked, Word, flatten
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# No fastmath anywhere: the results must not depend on the CPU.
-COMMON = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+class Late:
+    """A module that is imported when something in it is first used."""
+
+    def __init__(self, module: str) -> None:
+        self.__name__ = module
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):  # Tools that inspect modules probe for such names.
+            raise AttributeError(name)
+        return getattr(import_module(self.__name__), name)
 
 
-def refuse_call(*_: Any) -> NoReturn:
-    raise TypeError("only Python may call a kernel; share its work as a leaf or a subroutine")
+backend, types, cgutils = map(Late, ("seqsearch.simd.backend", "numba.types", "numba.core.cgutils"))
+
+
+class Kernel:
+    """One function, and its machine code for each kind of arguments that it has been given."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self.function, self.linking = function, threading.Lock()
+        self.linked: dict[Kind, Linked] = {}
+        # Now, at import: by the first call, an upgrade may have replaced the files.
+        self.digest = source_digest(function.__module__), source_digest(backend.__name__)
+        functools.update_wrapper(self, function)
+
+    def __call__(self, *arguments: Any) -> Any:
+        words: list[Word] = []
+        kind = flatten(arguments, words)
+        return (self.linked.get(kind) or self.link(kind)).call(words, arguments)
+
+    def link(self, kind: Kind) -> Linked:
+        with self.linking:
+            if kind not in self.linked:
+                code = compiled_once(
+                    self.function.__name__,
+                    (self.digest, kind),
+                    lambda: backend.compile_kernel(self.function, kind),
+                )
+                self.linked[kind] = Linked(code, kind)
+            return self.linked[kind]
+
+
+class ForKernels:
+    """Stands in for one of numba's functions, which is made when a caller of it is compiled."""
+
+    def __init__(self, make: Callable[[], Any]) -> None:
+        self.make = make
+
+    @functools.cached_property
+    def _numba_type_(self) -> Any:
+        self.made = self.make()  # Its type refers to it only weakly.
+        return backend.function_type(self.made)
 
 
 def kernel(function: Function) -> Function:
-    """A function that Python calls. It runs without the GIL, and is cached on disk."""
-    dispatcher = numba.njit(**COMMON)(function)
-    dispatcher._cache = KernelCache(dispatcher)
-    dispatcher.get_call_template = refuse_call
-    return cast(Function, dispatcher)
+    """A function that only Python calls. It runs without the GIL, and is cached on disk."""
+    return cast(Function, Kernel(function))
 
 
 def for_kernels(function: Function, **options: Any) -> Function:
-    dispatcher = numba.njit(**COMMON, no_cpython_wrapper=True, **options)(function)
-    # numba would compile the function again for each constant that it is called with.
-    template = dispatcher.get_call_template
-    dispatcher.get_call_template = lambda arguments, keywords: template(
-        tuple(map(numba.types.unliteral, arguments)), keywords
-    )
-    return cast(Function, dispatcher)
+    return cast(Function, ForKernels(lambda: backend.callee(function, **options)))
 
 
 def subroutine(function: Function) -> Function:
@@ -51,3 +95,11 @@ def leaf(function: Function) -> Function:
 def inline(function: Function) -> Function:
     """A leaf that is always compiled into its callers."""
     return for_kernels(function, _nrt=False, forceinline=True)
+
+
+def intrinsic(definition: Callable[..., Any], *, prefer_literal: bool = False) -> Any:
+    """As numba's: given the arguments' types, it returns a signature and what emits the code."""
+    return ForKernels(lambda: backend.intrinsic(prefer_literal=prefer_literal)(definition))
+
+
+literal_intrinsic = functools.partial(intrinsic, prefer_literal=True)  # It sees constants' values.

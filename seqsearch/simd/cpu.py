@@ -10,11 +10,24 @@ from seqsearch.errors import OptionError
 FORMS = {"avx512": 64, "avx2": 32, "neon": 16, "generic": 16, "generic64": 64}
 
 
-def usable_forms() -> list[str]:
+def host_features() -> dict[str, bool]:
     try:
-        features = binding.get_host_cpu_features()
+        return dict(binding.get_host_cpu_features())
     except RuntimeError:  # LLVM cannot read the features on every system.
-        features = {}
+        return {}
+
+
+def processor() -> tuple[object, ...]:
+    """Code that was compiled on one of these runs on another."""
+    return (
+        binding.get_process_triple(),
+        binding.get_host_cpu_name(),
+        sorted(host_features().items()),
+    )
+
+
+def usable_forms() -> list[str]:
+    features = host_features()
     present = {
         "avx512": features.get("avx512bw") and features.get("avx512vbmi"),
         "avx2": features.get("avx2"),

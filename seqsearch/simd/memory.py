@@ -8,12 +8,9 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic
 
 from seqsearch.simd.array import Array
-from seqsearch.simd.compile import subroutine
+from seqsearch.simd.compile import cgutils, intrinsic, subroutine, types
 
 CACHE_LINE = 64
 
@@ -124,11 +121,3 @@ def with_room(array: Array, length: int) -> Array:
     longer = np.empty((2 * length,) + array.shape[1:], array.dtype)  # noqa: RUF005
     copy(longer, 0, array, 0, array.size)
     return longer
-
-
-@subroutine
-def aligned(count: int, dtype: Any) -> Array:
-    """An uninitialised array that starts on a cache line: numba aligns to 32 bytes only."""
-    spare = np.empty(count + CACHE_LINE, dtype)
-    skip = -np.int64(spare.ctypes.data) % CACHE_LINE // spare.itemsize
-    return spare[skip : skip + count]

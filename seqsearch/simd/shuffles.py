@@ -4,12 +4,11 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
 
+from seqsearch.simd.compile import backend, intrinsic, types
 from seqsearch.simd.cpu import FORM, LANES
 from seqsearch.simd.memory import call, element_pointer
-from seqsearch.simd.vector import VectorType, shuffle, vector_pointer
+from seqsearch.simd.vector import shuffle, vector_pointer
 
 TABLE_SIZE = 32  # Entries in a look-up table, and so the most letters that an alphabet can have.
 TILE = 16  # Letters that `transpose` takes from each sequence.
@@ -93,7 +92,7 @@ def look_up_bytes(_: Any, array: Any, index: Any, letters: Any) -> Any:
 
         return LOOK_UPS.get(FORM, look_up_generic)(builder, part, arguments[2])
 
-    return VectorType(types.int8, LANES)(array, types.intp, letters), emit
+    return backend.VectorType(types.int8, LANES)(array, types.intp, letters), emit
 
 
 @intrinsic
@@ -103,7 +102,7 @@ def look_up_shorts(_: Any, table: Any, letters: Any) -> Any:
     def emit(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
         return look_up_wide(builder, arguments[0], arguments[1], FORM)
 
-    return VectorType(types.int16, 16)(table, letters), emit
+    return backend.VectorType(types.int16, 16)(table, letters), emit
 
 
 def interleave(builder: Any, first: Any, second: Any, width: int, half: int) -> Any:

@@ -4,42 +4,15 @@
 the type of the array that it was loaded from, or of the value that it was filled with.
 """
 
-import operator
 from collections.abc import Callable, Iterable
 from typing import Any, TypeAlias
 
 from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
+from seqsearch.simd.compile import backend, intrinsic, literal_intrinsic, types
 from seqsearch.simd.memory import call, element_pointer
 
 Vector: TypeAlias = Any
-
-
-class VectorType(types.Type):  # type: ignore[misc]
-    def __init__(self, element: Any, lanes: int) -> None:
-        self.element, self.lanes = element, lanes
-        super().__init__(f"Vector({element}, {lanes})")
-
-    @property
-    def is_float(self) -> bool:
-        return bool(self.element == types.float32)
-
-    @property
-    def llvm(self) -> Any:
-        element = ir.FloatType() if self.is_float else ir.IntType(self.element.bitwidth)
-        return ir.VectorType(element, self.lanes)
-
-    @property
-    def suffix(self) -> str:
-        return f"v{self.lanes}i{self.element.bitwidth}"
-
-
-@register_model(VectorType)
-class VectorModel(models.PrimitiveModel):  # type: ignore[misc]
-    def __init__(self, manager: Any, vector: VectorType) -> None:
-        super().__init__(manager, vector, vector.llvm)
 
 
 def shuffle(builder: Any, first: Any, second: Any, lanes: Iterable[int]) -> Any:
@@ -55,12 +28,12 @@ def vector_pointer(
     return builder.bitcast(pointer, vector.as_pointer())
 
 
-@intrinsic(prefer_literal=True)
+@literal_intrinsic
 def load(_: Any, array: Any, index: Any, lanes: Any) -> Any:
     """`lanes` elements from `index` on. Bounds are not checked."""
     if not isinstance(lanes, types.IntegerLiteral):
         return None
-    vector = VectorType(array.dtype, lanes.literal_value)
+    vector = backend.VectorType(array.dtype, lanes.literal_value)
 
     def emit(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
         pointer = vector_pointer(context, builder, array, arguments[0], arguments[1], vector.llvm)
@@ -78,45 +51,21 @@ def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
     return types.void(array, types.intp, vector), emit
 
 
-def broadcast(builder: Any, value: Any, vector: VectorType) -> Any:
+def broadcast(builder: Any, value: Any, vector: Any) -> Any:
     first = builder.insert_element(vector.llvm(None), value, ir.IntType(32)(0))
     return shuffle(builder, first, first, [0] * vector.lanes)
 
 
-@intrinsic(prefer_literal=True)
+@literal_intrinsic
 def splat(_: Any, value: Any, lanes: Any) -> Any:
     """The value in every lane."""
     if not isinstance(lanes, types.IntegerLiteral):
         return None
-    vector = VectorType(value, lanes.literal_value)
+    vector = backend.VectorType(value, lanes.literal_value)
     return vector(value, lanes), lambda _, builder, __, given: broadcast(builder, given[0], vector)
 
 
-def define_operator(symbol: Any, on_floats: str, on_integers: str) -> None:
-    @type_callable(symbol)
-    def result_type(_: Any) -> Any:
-        return lambda left, right: left if isinstance(left, VectorType) and left == right else None
-
-    @lower_builtin(symbol, VectorType, VectorType)
-    def emit(_: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        vector = signature.return_type
-        if vector.is_float:
-            return getattr(builder, on_floats)(*arguments)
-        if on_integers in ("add", "sub") and vector.element.bitwidth < 32:
-            return call(
-                builder, f"llvm.s{on_integers}.sat.{vector.suffix}", vector.llvm, *arguments
-            )
-        return getattr(builder, on_integers)(*arguments)
-
-
-define_operator(operator.add, "fadd", "add")
-define_operator(operator.sub, "fsub", "sub")
-define_operator(operator.mul, "fmul", "mul")
-define_operator(operator.and_, "and_", "and_")
-define_operator(operator.truediv, "fdiv", "sdiv")
-
-
-def unary(emit: Callable[[Any, VectorType, Any], Any]) -> Any:
+def unary(emit: Callable[[Any, Any, Any], Any]) -> Any:
     """An operation from a vector to a vector like it."""
 
     @intrinsic
@@ -126,7 +75,7 @@ def unary(emit: Callable[[Any, VectorType, Any], Any]) -> Any:
     return operation
 
 
-def binary(emit: Callable[[Any, VectorType, Any, Any], Any]) -> Any:
+def binary(emit: Callable[[Any, Any, Any, Any], Any]) -> Any:
     """An operation from two vectors to a vector like them."""
 
     @intrinsic
@@ -136,7 +85,7 @@ def binary(emit: Callable[[Any, VectorType, Any, Any], Any]) -> Any:
     return operation
 
 
-def emit_maximum(builder: Any, vector: VectorType, left: Any, right: Any) -> Any:
+def emit_maximum(builder: Any, vector: Any, left: Any, right: Any) -> Any:
     if vector.is_float:
         return builder.select(builder.fcmp_ordered(">", left, right), left, right)
     return call(builder, f"llvm.smax.{vector.suffix}", vector.llvm, left, right)
@@ -146,28 +95,28 @@ maximum = binary(emit_maximum)
 
 
 @binary
-def zero_unless_above(builder: Any, vector: VectorType, values: Any, floor: Any) -> Any:
+def zero_unless_above(builder: Any, vector: Any, values: Any, floor: Any) -> Any:
     return builder.select(builder.icmp_signed(">", values, floor), values, vector.llvm(None))
 
 
 @binary
-def shift_in(builder: Any, vector: VectorType, values: Any, before: Any) -> Any:
+def shift_in(builder: Any, vector: Any, values: Any, before: Any) -> Any:
     """Every value one lane higher, and the last lane of `before` in the first."""
     return shuffle(builder, before, values, range(vector.lanes - 1, 2 * vector.lanes - 1))
 
 
 @unary
-def reverse(builder: Any, vector: VectorType, values: Any) -> Any:
+def reverse(builder: Any, vector: Any, values: Any) -> Any:
     return shuffle(builder, values, values, reversed(range(vector.lanes)))
 
 
 @unary
-def splat_last(builder: Any, vector: VectorType, values: Any) -> Any:
+def splat_last(builder: Any, vector: Any, values: Any) -> Any:
     return shuffle(builder, values, values, [vector.lanes - 1] * vector.lanes)
 
 
 @unary
-def running_maximum(builder: Any, vector: VectorType, values: Any) -> Any:
+def running_maximum(builder: Any, vector: Any, values: Any) -> Any:
     """In each lane the largest value up to it, for values that are not negative."""
     step = 1
     while step < vector.lanes:
@@ -249,7 +198,7 @@ def set_bits(_: Any, bits: Any) -> Any:
 @intrinsic
 def convert(_: Any, vector: Any, element: Any) -> Any:
     """Integers in wider lanes, or floats rounded to the nearest integer."""
-    result = VectorType(element.instance_type, vector.lanes)
+    result = backend.VectorType(element.instance_type, vector.lanes)
 
     def emit(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
         if not vector.is_float:

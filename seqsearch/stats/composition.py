@@ -14,7 +14,7 @@ from seqsearch.scoring.matrix import WALL, Matrix, pair_frequencies, standard_na
 from seqsearch.sequences.alphabet import CODES, PROTEIN, RESIDUES, SEPARATOR, STOP, UNKNOWN_RESIDUE
 from seqsearch.simd.array import Array
 from seqsearch.simd.compile import inline, leaf, subroutine
-from seqsearch.simd.memory import aligned, at
+from seqsearch.simd.memory import at
 from seqsearch.simd.vector import Vector, convert, largest, load, maximum, splat, store, total
 from seqsearch.stats.karlin import background
 
@@ -64,22 +64,14 @@ def model_of(matrix: Matrix, lambda_: float, scale: int) -> Model:
 
 
 @subroutine
-def floats(count: int) -> Array:
-    array = aligned(count, np.float32)
-    for i in range(count):
-        array[i] = 0
-    return array
-
-
-@subroutine
 def new_scratch() -> Scratch:
     return Scratch(
-        floats(CODES),
-        floats(CODES),
-        floats(CODES),
-        floats(CODES),
-        floats(RESIDUES * WIDTH),
-        floats(CODES * CODES),
+        np.zeros(CODES, np.float32),
+        np.zeros(CODES, np.float32),
+        np.zeros(CODES, np.float32),
+        np.zeros(CODES, np.float32),
+        np.zeros(RESIDUES * WIDTH, np.float32),
+        np.zeros(CODES * CODES, np.float32),
     )
 
 

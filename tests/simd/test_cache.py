@@ -27,11 +27,12 @@ from seqsearch.simd.compile import leaf
 def add(number):
     return number + {}
 """
-# It prints the answer, and whether it had to compile. Only compiling types the callee.
+# It prints the answer, and whether it had to compile. Only compiling may import numba.
 SCRIPT = """
+import sys
 from seqsearch.tiny import callee, caller
 {}
-print(caller.answer(40), "compiled" if callee.add.signatures else "loaded")
+print(caller.answer(40), "compiled" if "numba" in sys.modules else "loaded")
 """
 
 

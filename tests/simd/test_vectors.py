@@ -6,7 +6,7 @@ import pytest
 
 from seqsearch.simd import vector as v
 from seqsearch.simd.cpu import LANES
-from seqsearch.simd.memory import CACHE_LINE, aligned, copy, with_room
+from seqsearch.simd.memory import copy, with_room
 from seqsearch.simd.shuffles import TABLE_SIZE, TILE, look_up_bytes, look_up_shorts, transpose
 
 WIDTH = 16
@@ -104,16 +104,15 @@ def test_transposition():
     assert not out[[0, -1]].any()
 
 
-def test_memory_is_aligned_grown_and_copied_over_itself():
+def test_memory_is_grown_and_copied_over_itself():
     @numba.njit
     def use(table):
         longer = with_room(table, 4)
         copy(longer, 1, longer, 0, 6)
-        return aligned(5, np.int16), with_room(table, 3), longer
+        return with_room(table, 3), longer
 
     table = np.arange(6).reshape(3, 2)
-    array, same, longer = use(table)
-    assert (len(array), array.ctypes.data % CACHE_LINE) == (5, 0)
+    same, longer = use(table)
     assert np.shares_memory(same, table)
     assert len(longer) >= 4
     assert longer.ravel()[:7].tolist() == [0, 0, 1, 2, 3, 4, 5]

@@ -12,7 +12,7 @@ from seqsearch.sequences.packed import PADDING, Packed, bounds
 from seqsearch.sequences.seg import SUBJECT_SEG, mask_low_complexity
 from seqsearch.simd.array import Array
 from seqsearch.simd.compile import inline, leaf, subroutine
-from seqsearch.simd.memory import aligned, at, copy
+from seqsearch.simd.memory import at, copy
 from seqsearch.simd.vector import splat, store
 from seqsearch.stats.composition import Model, Scratch, adjust_matrix, count_residues, new_scratch
 from seqsearch.stats.profile_composition import adjust_profile
@@ -40,7 +40,7 @@ class Adjusted(NamedTuple):
 
 @subroutine
 def new_adjusted(longest_subject: int, rows: int) -> Adjusted:
-    scores = aligned(rows * CODES, np.int16).reshape(rows, CODES)
+    scores = np.empty((rows, CODES), np.int16)
     for row in range(CODES):
         store(scores, row * CODES, splat(np.int16(WALL), CODES))
     letters = np.empty(longest_subject + 2 * PADDING, np.uint8)

@@ -10,7 +10,7 @@ from seqsearch.scoring.profile import Profile, row_start
 from seqsearch.simd.array import Array
 from seqsearch.simd.compile import inline, leaf, subroutine
 from seqsearch.simd.cpu import LANES
-from seqsearch.simd.memory import aligned, at, prefetch
+from seqsearch.simd.memory import at, prefetch
 from seqsearch.simd.shuffles import TILE, look_up_bytes, transpose
 from seqsearch.simd.vector import lanes_above, load, lowest_bit, maximum, splat, store
 
@@ -47,7 +47,7 @@ class Cursor(NamedTuple):
 @subroutine
 def new_hits() -> Hits:
     room = CAPACITY + COPIED + FETCH_AHEAD + 3 * FETCHING_COLUMNS * FETCHES
-    columns = aligned(TILE * LANES, np.uint8)
+    columns = np.empty(TILE * LANES, np.uint8)
     return Hits(np.zeros(room, np.uint32), np.zeros(room, np.uint32), columns)
 
 
