@@ -91,12 +91,21 @@ def test_ratios_are_against_each_variants_own_peer():
     assert workload_section("small-db", results).splitlines()[-1] == row
 
 
-def test_a_saved_run_is_plotted(tmp_path):
+def test_a_saved_run_shows_every_preset_and_peer_in_the_table_and_the_plot(tmp_path):
     pytest.importorskip("matplotlib")
-    result = Result("scop", "exact-regression", False, "blastp", {"seconds": 2, "sensitivity": 0.2})
-    Report({}, [result]).save(tmp_path / "run.json")
-    CliRunner().invoke(main, ["--load", f"{tmp_path}/run.json", "--plot", f"{tmp_path}/plot.svg"])
-    assert "exact-regression" in (tmp_path / "plot.svg").read_text()
+    scop = WORKLOADS["scop"]
+    names = [*scop.peers, *(variant.name for variant in scop.variants)]
+    assert {"fasta36", "ssearch36", "fast", "default", "high"} <= set(names)
+    results = [
+        Result("scop", name, name in scop.peers, "blastp", {"seconds": n, "sensitivity": n / 20})
+        for n, name in enumerate(names, 1)
+    ]
+    Report({}, results).save(tmp_path / "run.json")
+    files = ["--load", f"{tmp_path}/run.json", "--plot", f"{tmp_path}/plot.svg"]
+    table, plot = CliRunner().invoke(main, files).stdout, (tmp_path / "plot.svg").read_text()
+    for result in results:
+        assert f"\n| {result.label} |" in table
+        assert f"<!-- {result.name} -->" in plot
 
 
 def test_peak_memory_is_the_commands_own(tmp_path):
