@@ -9,7 +9,6 @@ from typing import Literal
 from seqsearch.sequences.decoding import Chunks
 from seqsearch.sequences.letters import (
     COMMENT_START,
-    drop_final_stop,
     extract_letters,
     is_nucleotides,
     is_sequence_line,
@@ -50,12 +49,14 @@ def read_fasta(chunks: Chunks, warn: Warn) -> Iterator[Record]:
 def _read_whole_entries(entries: list[bytes], parser: "_Parser") -> Iterator[Record]:
     """Nearly every record is a title and lines of letters, and needs no parser."""
     parts = [entry.partition(b"\n") for entry in entries]
-    letters = [drop_final_stop(lines.replace(b"\n", b"")) for _, _, lines in parts]
+    letters = [lines.replace(b"\n", b"") for _, _, lines in parts]
     records = make_records([decode_title(title) for title, _, _ in parts], letters)
     if all(map(bytes.isalpha, letters)):
         return records
     return chain.from_iterable(
-        [record] if record.letters.isalpha() else chain(parser.feed(b">" + entry), parser.finish())
+        [record]
+        if record.letters.rstrip(b"*").isalpha()
+        else chain(parser.feed(b">" + entry), parser.finish())
         for entry, record in zip(entries, records, strict=True)
     )
 
@@ -108,7 +109,7 @@ class _Parser:
         if self._within == "title":
             self._take_line(b"\n", 0)
         if self._within != "nothing":
-            letters = drop_final_stop(self._letters.getvalue())
+            letters = self._letters.getvalue()
             self._within, self._letters = "nothing", BytesIO()
             yield Record(self._title, letters)
 

@@ -12,7 +12,7 @@ from io import BytesIO
 from itertools import chain
 
 from seqsearch.sequences.decoding import Chunks, split_lines
-from seqsearch.sequences.letters import drop_final_stop, extract_letters, plain_spaces
+from seqsearch.sequences.letters import extract_letters, plain_spaces
 from seqsearch.sequences.record import (
     FormatError,
     Record,
@@ -62,7 +62,7 @@ def _read_entry(first_line: bytes, lines: Iterator[bytes]) -> tuple[Record, byte
     if not line.startswith(b"//") and len(letters) != _stated_length(fields):
         raise FormatError(f"{mention(title)} does not end with '//'; the file is cut off")
     # These formats use lower case for style, not for masking.
-    return Record(title, drop_final_stop(letters).upper()), line.removeprefix(b"//")
+    return Record(title, letters.upper()), line.removeprefix(b"//")
 
 
 def _read_fields(line: bytes, lines: Iterator[bytes]) -> tuple[Fields, bytes]:

@@ -56,8 +56,3 @@ def is_sequence_line(line: bytes) -> bool:
     if all(size >= 10 for size in blocks) or (line.isupper() and b"\t" not in line):
         return True
     return (line.isupper() or line.islower()) and len(set(blocks)) == 1 and last <= blocks[0]
-
-
-def drop_final_stop(letters: bytes) -> bytes:
-    """Gene finders end each protein with `*`; it is no part of the protein."""
-    return letters.rstrip(b"*")

@@ -10,9 +10,16 @@ from seqsearch.errors import SeqsearchError
 from seqsearch.sequences.detection import RecordStream, detect_type, require_type
 from seqsearch.sequences.notices import Notices, SeenIds
 from seqsearch.sequences.record import FormatError, Record, first_word, mention
-from seqsearch.sequences.sources import Source, describe, may_wait, read_single, single_sources
+from seqsearch.sequences.sources import (
+    Source,
+    WithStops,
+    describe,
+    may_wait,
+    read_single,
+    single_sources,
+)
 
-__all__ = ["Source", "describe", "detect_type", "read_records", "require_type"]
+__all__ = ["Source", "WithStops", "describe", "detect_type", "read_records", "require_type"]
 
 
 def read_records(source: Source) -> Iterator[Record]:
@@ -32,11 +39,13 @@ def read_records(source: Source) -> Iterator[Record]:
 
 def _read_all(source: Source) -> Iterator[Record]:
     notices, seen = Notices(), SeenIds()
-    place = 0
+    place, keeps_stops = 0, False
+    if isinstance(source, WithStops):
+        source, keeps_stops = source.source, True
     for single in single_sources(source):
         name = describe(single)
         try:
-            for record in read_single(single):
+            for record in read_single(single, keeps_stops):
                 place += 1
                 if not record.title:
                     record = record._replace(title=f"Query_{place}")

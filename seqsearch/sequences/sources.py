@@ -5,6 +5,7 @@ import os
 import re
 import sys
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
 from functools import partial
 from io import BytesIO
 from pathlib import Path
@@ -14,7 +15,7 @@ from seqsearch.errors import OptionError
 from seqsearch.sequences.blastdb_names import MAIN_SUFFIXES, locate
 from seqsearch.sequences.decoding import decode, encode_text, is_seekable, read_chunks
 from seqsearch.sequences.formats import read_text
-from seqsearch.sequences.letters import drop_final_stop, extract_letters
+from seqsearch.sequences.letters import extract_letters
 from seqsearch.sequences.notices import warn
 from seqsearch.sequences.record import FormatError, Record, check_length, mention
 
@@ -33,6 +34,7 @@ Source: TypeAlias = Union[
     "Seq",
     tuple[str, Union[str, bytes, "Seq"]],
     Iterable["Source"],
+    "WithStops",
 ]
 
 # A lower-case word such as "query" is far likelier a mistyped file name than a peptide.
@@ -42,8 +44,17 @@ _FILE_NAME = re.compile(r".*([/\\_]|\.[a-z][a-z0-9]{0,5}$)")
 _PHRED_AS_TEXT = bytes(min(score + 33, 126) for score in range(256))
 
 
+@dataclass(frozen=True)
+class WithStops:
+    """A whole source whose proteins keep a final `*`, as they do in BLAST+."""
+
+    source: Source
+
+
 def describe(source: Source) -> str:
     """A name for `source` in messages."""
+    if isinstance(source, WithStops):
+        return describe(source.source)
     if isinstance(source, list | tuple) and 0 < len(source) <= 3 and not _is_single(source):
         return ", ".join(dict.fromkeys(map(describe, source)))
     if _is_path(source):
@@ -75,19 +86,21 @@ def single_sources(source: Any) -> Iterator[Any]:
         )
 
 
-def read_single(source: Any) -> Iterator[Record]:
+def read_single(source: Any, keeps_stops: bool) -> Iterator[Record]:
     """The records of one file, text or sequence. Titles and letters may be empty."""
     if _is_path(source):
-        return _read_path(source)
+        return _read_path(source, keeps_stops)
     if isinstance(source, str | bytes):
         source = BytesIO(_as_bytes(source))
     if hasattr(source, "read"):
-        return _read_file(source, describe(source))
-    return iter([_convert(source)])
+        return _read_file(source, describe(source), keeps_stops)
+    return iter([_convert(source, keeps_stops)])
 
 
 def may_wait(source: Any) -> bool:
     """Whether reading may have to wait for another program, as with a pipe or a generator."""
+    if isinstance(source, WithStops):
+        return may_wait(source.source)
     if _is_path(source):
         path = os.fspath(source)
         return path == "-" or (os.path.exists(path) and not os.path.isfile(path))  # noqa: PTH110, PTH113
@@ -138,10 +151,10 @@ def _exists(name: str) -> bool:
     return len(name) < 4096 and os.path.exists(name)  # noqa: PTH110
 
 
-def _read_path(source: str | os.PathLike[str]) -> Iterator[Record]:
+def _read_path(source: str | os.PathLike[str], keeps_stops: bool) -> Iterator[Record]:
     path = Path(source)
     if os.fspath(source) == "-":
-        yield from _read_file(_standard_input(), describe(source))
+        yield from _read_file(_standard_input(), describe(source), keeps_stops)
     elif _names_blast_database(path):
         from seqsearch.sequences.blastdb import find_blast_database  # It needs numpy.
 
@@ -149,7 +162,7 @@ def _read_path(source: str | os.PathLike[str]) -> Iterator[Record]:
             yield from database.records()
     else:
         with _open(source) as file:
-            yield from _read_file(file, describe(source))
+            yield from _read_file(file, describe(source), keeps_stops)
 
 
 def _names_blast_database(path: Path) -> bool:
@@ -180,16 +193,23 @@ def _standard_input() -> IO[Any]:
     return unbuffered
 
 
-def _read_file(file: IO[Any], name: str) -> Iterator[Record]:
+def _read_file(file: IO[Any], name: str, keeps_stops: bool) -> Iterator[Record]:
     is_empty = True
     for record in read_text(decode(read_chunks(file)), partial(warn, name)):
         is_empty = False
-        yield record
+        yield record if keeps_stops else _without_final_stop(record)
     if is_empty:
         warn(name, "holds no sequences")
 
 
-def _convert(source: Any) -> Record:
+def _without_final_stop(record: Record) -> Record:
+    """Gene finders end each protein with `*`; it is no part of the protein."""
+    if record.letters.endswith(b"*") and record.qualities is None:
+        return Record(record.title, record.letters.rstrip(b"*"))
+    return record
+
+
+def _convert(source: Any, keeps_stops: bool) -> Record:
     """A clean record from a Record, an (id, sequence) pair, a Seq or a SeqRecord."""
     if isinstance(source, tuple):
         title, sequence, qualities = Record(*source)
@@ -200,11 +220,12 @@ def _convert(source: Any) -> Record:
         scores = source.letter_annotations.get("phred_quality")
         qualities = bytes(map(round, scores)).translate(_PHRED_AS_TEXT) if scores else None
     title = " ".join(re.split(r"[\r\n]+", title)).strip()
-    letters = drop_final_stop(extract_letters(_as_bytes(sequence), title))
+    letters = extract_letters(_as_bytes(sequence), title)
     check_length(title, len(letters))
     if qualities is not None and len(qualities) != len(letters):
         raise FormatError(f"{mention(title)} does not have one quality for each letter")
-    return Record(title, letters, qualities)
+    record = Record(title, letters, qualities)
+    return record if keeps_stops else _without_final_stop(record)
 
 
 def _seqrecord_title(record: "SeqRecord") -> str:

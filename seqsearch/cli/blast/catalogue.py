@@ -19,6 +19,7 @@ from seqsearch.errors import SeqsearchError, SeqsearchWarning
 from seqsearch.sequences.blastdb import BlastDatabase
 from seqsearch.sequences.blastdb_names import locate
 from seqsearch.sequences.blastdb_volume import Offsets, Selection, Volume, damaged
+from seqsearch.sequences.reading import Source, WithStops
 from seqsearch.sequences.record import SequenceType
 
 # The first word of each string in a header, and the start of each number.
@@ -132,6 +133,11 @@ def not_found(name: str, type: SequenceType | None) -> SeqsearchError:
         f"{name}: no {kind}BLAST database has this name, here or along BLASTDB;"
         " make one with makeblastdb"
     )
+
+
+def as_in_blast(source: Source, type: SequenceType) -> Source:
+    """To BLAST+, the `*` that ends a protein is one of its letters."""
+    return WithStops(source) if type == "protein" else source
 
 
 def without_notices() -> AbstractContextManager[None]:

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from seqsearch.cli.blast.catalogue import (
     Catalogue,
+    as_in_blast,
     index_folder,
     open_catalogue,
     split_names,
@@ -78,7 +79,7 @@ def read_entries(names: list[str], given: Given) -> Iterator[Entry]:
 
 
 def entries_in_files(names: list[str], type: SequenceType, parses: bool) -> Iterator[Entry]:
-    sources = as_sources(names)
+    sources = as_in_blast(as_sources(names), type)
     for title, letters, _ in require_type(read_records(sources), type, describe(sources)):
         title = title.replace("\t", "   ")
         if parses:
@@ -162,7 +163,7 @@ def is_foreign(base: Path, type: SequenceType) -> bool:
 def essence(entry: Entry) -> object:
     """What two makers' entries for one record agree in."""
     names = [(each.is_parsed, each.heading.split(), each.taxid) for each in entry.deflines]
-    letters = entry.letters.upper().rstrip(b"*").replace(b"U", b"T")
+    letters = entry.letters.upper().replace(b"U", b"T")
     return names, letters
 
 

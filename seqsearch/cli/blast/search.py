@@ -5,6 +5,7 @@ from contextlib import closing
 from typing import Any
 
 from seqsearch.cli.blast import culling, ordering
+from seqsearch.cli.blast.catalogue import as_in_blast
 from seqsearch.cli.blast.flags import Given
 from seqsearch.cli.blast.names import BlastNames
 from seqsearch.cli.blast.outfmt import read_outfmt
@@ -47,7 +48,11 @@ def search(program: str, given: Given, options: dict[str, Any]) -> None:
     for destination in (out, given.get("out_ascii_pssm", "-")):
         protect_inputs(destination, inputs)
     source: Source = () if "in_msa" in given else as_sources([query, given.get("subject", "")])[0]
-    subjects = open_subjects(given, TASKS[options["task"]].program.subject_type)
+    sides = TASKS[options["task"]].program
+    source, subjects = (
+        as_in_blast(source, sides.query_type),
+        open_subjects(given, sides.subject_type),
+    )
     protect_inputs(out, map(str, subjects.files))
     database = Database(subjects.store)
     spans = QuerySpans(given["query_loc"]) if "query_loc" in given else None
@@ -60,7 +65,7 @@ def search(program: str, given: Given, options: dict[str, Any]) -> None:
         line_length=given.get("line_length", 60),
         signed=False,
         names=BlastNames(subjects, "parse_deflines" in given, options["task"]),
-        program=TASKS[options["task"]].program.name,
+        program=sides.name,
     )
     with closing(database.search(spans.cut(source) if spans else source, **options)) as found:
         results = choose_hits(spans.restore(found) if spans else found, given, subjects, targets)

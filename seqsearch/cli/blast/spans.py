@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from seqsearch.cli.blast.flags import Span
 from seqsearch.search.results import Result
 from seqsearch.sequences.notices import Notices
-from seqsearch.sequences.reading import Source, describe, read_records
+from seqsearch.sequences.reading import Source, WithStops, describe, read_records
 from seqsearch.sequences.record import Record, mention
 
 
@@ -21,8 +21,9 @@ def long_enough(source: Source, span: Span) -> Iterator[Record]:
     notices.sum_up(name)
 
 
-def part_of(record: Record, span: Span) -> Record:
-    return Record(record.title, span.cut(record.letters))
+def parts_of(records: Iterable[Record], span: Span) -> Source:
+    """A part may end at a stop in the middle of a protein."""
+    return WithStops(Record(record.title, span.cut(record.letters)) for record in records)
 
 
 class QuerySpans:
@@ -32,10 +33,12 @@ class QuerySpans:
         self.span = span
         self.whole_lengths: deque[int] = deque()
 
-    def cut(self, source: Source) -> Iterator[Record]:
-        for record in long_enough(source, self.span):
-            self.whole_lengths.append(len(record.letters))
-            yield part_of(record, self.span)
+    def cut(self, source: Source) -> Source:
+        return parts_of(map(self.measure, long_enough(source, self.span)), self.span)
+
+    def measure(self, record: Record) -> Record:
+        self.whole_lengths.append(len(record.letters))
+        return record
 
     def restore(self, results: Iterable[Result]) -> Iterator[Result]:
         for result in results:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from seqsearch.cli.blast.catalogue import (
     Catalogue,
+    as_in_blast,
     index_folder,
     not_found,
     split_names,
@@ -20,7 +21,7 @@ from seqsearch.cli.blast.command import database_faults
 from seqsearch.cli.blast.deflines import Defline, parsed_defline, plain_defline
 from seqsearch.cli.blast.flags import Given
 from seqsearch.cli.blast.restriction import read_restrictions
-from seqsearch.cli.blast.spans import long_enough, part_of
+from seqsearch.cli.blast.spans import long_enough, parts_of
 from seqsearch.cli.parameters import as_sources
 from seqsearch.errors import OptionError, SeqsearchError, SeqsearchWarning
 from seqsearch.indexing.manifest import is_index
@@ -81,12 +82,12 @@ def open_subjects(given: Given, type: SequenceType) -> Subjects:
 
 def open_file(given: Given, type: SequenceType) -> Subjects:
     name, parses = given["subject"], "parse_deflines" in given
-    source: Source = as_sources([name])[0]
+    source = as_in_blast(as_sources([name])[0], type)
     lengths = []
     if span := given.get("subject_loc"):
         records = list(long_enough(source, span))
         lengths = [len(record.letters) for record in records]
-        source = [part_of(record, span) for record in records]
+        source = parts_of(records, span)
     store = in_memory(source, type, name)
 
     def deflines(number: int) -> list[Defline]:
@@ -171,5 +172,5 @@ def restricted(
         subjects.store.record(number)._replace(title=deflines[0].heading)
         for number, deflines in chosen.items()
     )
-    store = in_memory(records, type, subjects.name)
+    store = in_memory(as_in_blast(records, type), type, subjects.name)
     return replace(subjects, store=store, deflines=list(chosen.values()).__getitem__)

@@ -42,12 +42,14 @@ MAKING = [
     "-in s.fna -dbtype nucl -out dna -hash_index",
     "-in s.fna -dbtype nucl -out dna_ids -parse_seqids -taxid 9606",
     "-in 'repeats.fna q.fna' -dbtype nucl -out repeats",
+    "-in stops.faa -dbtype prot -out stops -parse_seqids",
 ]
 IDS = "qseqid qacc qaccver qgi sseqid sacc saccver sgi sallseqid sallacc sallgi stitle salltitles"
 TAXA = "staxid staxids ssciname sscinames scomname scomnames sblastname sblastnames sskingdoms"
 PLACES = "qseqid sseqid qstart qend sstart send qlen slen qframe sframe score"
 BLASTP = "blastp -query q.faa -comp_based_stats F -evalue 1e-5"
 BLASTN = "blastn -query q.fna -evalue 1e-10"
+STOPS = f"-query stops.faa -comp_based_stats F -evalue 1e-5 -outfmt '6 {PLACES} qcovs'"
 REPEATS = (
     f"blastn -task blastn -query q.fna -subject repeats.fna -evalue 1e-10 -outfmt '6 {PLACES}'"
 )
@@ -93,6 +95,12 @@ CALLS = [
     f"tblastn -query q.faa -subject gene.fna -subject_loc 3-150 -evalue 1e-5 -outfmt '6 {PLACES}'"
     " -comp_based_stats 0 -task tblastn-fast",
     "tblastx -query gene.fna -subject gene.fna -max_hsps 1 -outfmt '6 qlen score' -seg no",
+    f"blastp {STOPS} -db stops",
+    f"blastp {STOPS} -db stops -seqidlist names.txt",
+    f"blastp {STOPS} -subject stops.faa",
+    f"blastp {STOPS} -subject stops.faa -query_loc 5-57 -subject_loc 3-100",
+    f"tblastn {STOPS} -subject gene.fna -seg no",
+    "blastdbcmd -db stops -entry all",
     "blastdbcmd -db parsed -info",
     "blastdbcmd -db 'dna repeats' -info",
     "blastdbcmd -db s.faa -entry all",
@@ -146,6 +154,7 @@ def write_inputs(folder):
     fasta("q.faa", [("sp|Q00001.2|Q_X the  query.\tafter a tab", protein)])
     fasta("s.faa", [(title.strip(), protein) for title in PROTEIN_TITLES[:-1]])
     fasta("ids.faa", [(title.strip(), protein) for title in PROTEIN_TITLES])
+    fasta("stops.faa", [("plain ends", f"{protein}*"), ("second twice", f"{protein[9:]}**")])
     fasta("q.fna", [("query of bases", query), ("lonely", dna(50))])
     tails = ("", "n", "RY", "NNNNNNNNNNNNNNNNNNNNacg", "U", "N" * 5000, "KA", "SWB")
     subjects = (mutated(query, 60 + 9 * n) + tail for n, tail in enumerate(tails))
