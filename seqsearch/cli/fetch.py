@@ -1,6 +1,5 @@
 """`seqsearch fetch`."""
 
-import sys
 from pathlib import Path
 
 import click
@@ -15,7 +14,8 @@ from seqsearch.cli.parameters import (
 )
 from seqsearch.cli.reporting import print_report
 from seqsearch.report.fasta import fasta_record
-from seqsearch.sequences.record import first_word
+from seqsearch.sequences.decoding import read_whole
+from seqsearch.sequences.record import decode_title, first_word
 
 
 @click.command(cls=Command)
@@ -47,9 +47,5 @@ def fetch(db: str, ids: tuple[str, ...], output: str) -> None:
 def read_ids() -> list[str]:
     """The ids on standard input. Title lines will do, so that `grep '>'` can supply them."""
     announce_typing("ids")
-    data = sys.stdin.buffer.read()
-    try:
-        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-    except UnicodeDecodeError:
-        text = data.decode("latin-1")
-    return list(filter(None, (first_word(line.removeprefix(">")) for line in text.splitlines())))
+    lines = map(decode_title, read_whole("-").splitlines())
+    return list(filter(None, (first_word(line.removeprefix(">")) for line in lines)))

@@ -14,7 +14,7 @@ from seqsearch.errors import OptionError, SeqsearchWarning
 from seqsearch.pairs.inputs import pair_gaps, pair_matrix
 from seqsearch.pairs.options import MatrixOptions
 from seqsearch.pairs.system import System, matrix_title
-from seqsearch.scoring.blocks import read_blocks, read_whole
+from seqsearch.scoring.blocks import read_blocks
 from seqsearch.scoring.building import LogOdds, blosum, completed, for_dna, pam
 from seqsearch.scoring.matrix import (
     DNA_NAMES,
@@ -22,7 +22,7 @@ from seqsearch.scoring.matrix import (
     NAMES,
     Matrix,
     from_pairs,
-    parse_pairs,
+    read_pairs,
 )
 from seqsearch.sequences.alphabet import ALPHABETS, DNA, PROTEIN, Alphabet
 from seqsearch.sequences.reading import detect_type
@@ -103,7 +103,7 @@ def named_matrix(options: MatrixOptions) -> Matrix:
     if options.type or not name or name.upper() in NAMES or not Path(name).exists():
         usual = DNA if options.given("match", "mismatch") or name.upper() in DNA_NAMES else PROTEIN
         return pair_matrix(options, ALPHABETS[options.type or usual.name])
-    pairs = parse_pairs(read_whole(name).decode(errors="replace"), name)
+    pairs = read_pairs(name)
     is_dna = {letter for letter, _ in pairs} <= {*DNA.letters, "X", "*", "-"}
     return from_pairs(name, DNA if is_dna else PROTEIN, pairs)
 

@@ -2,29 +2,15 @@
 
 import os
 import re
-import sys
-from contextlib import nullcontext
-from pathlib import Path
 
 from seqsearch.errors import SeqsearchError
-from seqsearch.sequences.decoding import decode, read_chunks
-from seqsearch.sequences.record import FormatError, quote
+from seqsearch.sequences.decoding import read_whole
+from seqsearch.sequences.record import quote
 
 BLOCKS_ROW = re.compile(rb"^\s*\S+\s*\(\s*\d+\)\s+(\S+)", re.MULTILINE)
 RECORD_END = re.compile(rb"^//.*", re.MULTILINE)
 INTERLEAVED = (b"CLUSTAL", b"MUSCLE (", b"# STOCKHOLM")
 NOT_ALIGNED = re.compile(rb"[^A-Z*-]")
-
-
-def read_whole(path: str | os.PathLike[str]) -> bytes:
-    """A text file, however it is compressed or encoded. The path "-" is standard input."""
-    try:
-        with nullcontext(sys.stdin.buffer) if path == "-" else Path(path).open("rb") as file:
-            return b"".join(decode(read_chunks(file)))
-    except FormatError as error:
-        raise SeqsearchError(f"{path}: {error}") from None
-    except OSError as error:
-        raise SeqsearchError(f"{path}: {error.strerror}") from None
 
 
 def read_blocks(path: str | os.PathLike[str]) -> list[list[bytes]]:

@@ -11,6 +11,7 @@ import numpy as np
 
 from seqsearch.errors import OptionError, SeqsearchError
 from seqsearch.sequences.alphabet import BASES, CODES, DNA, PROTEIN, SEPARATOR, Alphabet
+from seqsearch.sequences.decoding import read_whole
 from seqsearch.simd.array import Array
 
 FOLDER = Path(__file__).with_name("matrices")
@@ -93,6 +94,10 @@ def parse_pairs(text: str, name: str) -> dict[tuple[str, str], int]:
     return pairs
 
 
+def read_pairs(name: str) -> dict[tuple[str, str], int]:
+    return parse_pairs(read_whole(Path(name)).decode(errors="replace"), name)
+
+
 @functools.cache
 def standard_matrix(name: str) -> Matrix:
     alphabet = DNA if name in DNA_NAMES else PROTEIN
@@ -111,15 +116,10 @@ def load_matrix(name_or_path: str | os.PathLike[str], alphabet: Alphabet) -> Mat
         if alphabet is not DNA:
             raise OptionError(f"--matrix: {name} is for DNA against DNA")
         return standard_matrix(name.upper())
-    try:
-        content = Path(name).read_bytes()
-    except FileNotFoundError:
+    if not os.path.exists(name):  # noqa: PTH110 (Path's own raises for odd names)
         names = ", ".join(NAMES + DNA_NAMES)
-        raise OptionError(f"--matrix: {name!r} is no file, nor one of {names}") from None
-    except OSError as error:
-        raise SeqsearchError(f"{name}: {error.strerror}") from None
-    encoding = "utf-16" if content.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig"
-    return from_pairs(name, alphabet, parse_pairs(content.decode(encoding, "replace"), name))
+        raise OptionError(f"--matrix: {name!r} is no file, nor one of {names}")
+    return from_pairs(name, alphabet, read_pairs(name))
 
 
 def dna_matrix(match: int, mismatch: int) -> Matrix:

@@ -4,13 +4,17 @@ Every step passes on what it has and waits for no more, so a slow pipe is read a
 """
 
 import codecs
+import os
 import re
 import select
 import sys
 from collections.abc import Callable, Iterator
+from contextlib import nullcontext
 from itertools import chain
+from pathlib import Path
 from typing import IO, Any
 
+from seqsearch.errors import SeqsearchError
 from seqsearch.sequences.record import MAX_LETTERS, FormatError
 
 Chunks = Iterator[bytes]
@@ -51,6 +55,17 @@ def decode(chunks: Chunks) -> Chunks:
     """Undo compression, UTF-16 or UTF-32, a byte-order mark, and CR or CRLF line ends."""
     for chunk in _to_utf8(_decompress(chunks)):
         yield chunk.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in chunk else chunk
+
+
+def read_whole(path: str | os.PathLike[str]) -> bytes:
+    """A text file, however it is compressed or encoded. The path "-" is standard input."""
+    try:
+        with nullcontext(sys.stdin.buffer) if path == "-" else Path(path).open("rb") as file:
+            return b"".join(decode(read_chunks(file)))
+    except FormatError as error:
+        raise SeqsearchError(f"{path}: {error}") from None
+    except OSError as error:
+        raise SeqsearchError(f"{path}: {error.strerror}") from None
 
 
 def split_lines(chunks: Chunks) -> Iterator[list[bytes]]:

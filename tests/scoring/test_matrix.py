@@ -1,3 +1,5 @@
+import gzip
+
 import numpy as np
 import pytest
 from Bio.Align import substitution_matrices
@@ -45,6 +47,7 @@ def test_ambiguous_bases_score_their_mean():
         DNA_FILE.encode(),
         f"# a note\n\n{DNA_FILE.lower()}".replace("\n", "\r\n").encode("utf-8-sig"),
         DNA_FILE.encode("utf-16"),
+        gzip.compress(DNA_FILE.encode(), mtime=0),
         "\n".join(line[2:] for line in DNA_FILE.splitlines()).encode(),
     ],
 )

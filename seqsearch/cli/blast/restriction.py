@@ -6,7 +6,8 @@ from pathlib import Path
 from seqsearch.cli.blast.deflines import Defline, lookup_keys
 from seqsearch.cli.blast.flags import Given
 from seqsearch.errors import OptionError
-from seqsearch.sequences.record import SequenceType
+from seqsearch.sequences.decoding import read_whole
+from seqsearch.sequences.record import SequenceType, decode_title
 
 LISTS = ("seqidlist", "gilist", "taxids", "taxidlist")
 NEGATIVE = "negative_"
@@ -38,8 +39,8 @@ def membership(flag: str, value: str, type: SequenceType) -> Callable[[Defline],
 
 
 def read_words(flag: str, name: str) -> list[str]:
-    data = Path(name).read_bytes()
+    data = read_whole(Path(name))
     if b"\0" in data:
         raise OptionError(f"-{flag}: {name} is a binary list; give it as text, one to a line")
-    lines = data.decode("utf-8-sig", "replace").splitlines()
+    lines = map(decode_title, data.splitlines())
     return [word for line in lines if not line.startswith("#") for word in line.split()]

@@ -1,9 +1,7 @@
 """What `blastdbcmd` does: find the entries that are asked for, and print them."""
 
 import re
-import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from seqsearch.cli.blast import listing
@@ -19,6 +17,8 @@ from seqsearch.cli.parameters import protect_inputs
 from seqsearch.cli.reporting import print_report
 from seqsearch.errors import OptionError, SeqsearchError
 from seqsearch.sequences.alphabet import reverse_complement
+from seqsearch.sequences.decoding import read_whole
+from seqsearch.sequences.record import decode_title
 
 
 class Request(NamedTuple):
@@ -83,10 +83,8 @@ def entries(databases: list[Catalogue], given: Given, missing: list[str]) -> Ite
 
 def read_requests(given: Given, everything: bool) -> list[Request]:
     if "entry_batch" in given:
-        name = given["entry_batch"]
-        data = sys.stdin.buffer.read() if name == "-" else Path(name).read_bytes()
-        lines = data.decode("utf-8-sig", "replace").splitlines()
-        return [read_request(*line.split()) for line in lines if line.strip()]
+        lines = map(decode_title, read_whole(given["entry_batch"]).splitlines())
+        return [read_request(*line.split()) for line in lines if line]
     if "entry" not in given and not everything:
         raise OptionError("say what to print: -info, -entry, -entry_batch, -taxids or -list")
     names = filter(None, map(str.strip, given.get("entry", "all").split(",")))

@@ -9,9 +9,10 @@ from pathlib import Path
 import numpy as np
 
 from seqsearch.errors import SeqsearchError
-from seqsearch.scoring.blocks import checked, read_whole, split_blocks
+from seqsearch.scoring.blocks import checked, split_blocks
 from seqsearch.scoring.position_specific import ABSENT, GAP, Learnt, Prior, learn
 from seqsearch.sequences.alphabet import PROTEIN, RESIDUES
+from seqsearch.sequences.decoding import read_whole
 from seqsearch.sequences.record import Record
 from seqsearch.simd.array import Array
 from seqsearch.stats.parameters import Karlin
