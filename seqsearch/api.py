@@ -9,8 +9,7 @@ from seqsearch.calls import called_as
 from seqsearch.database import Database
 from seqsearch.errors import OptionError
 from seqsearch.indexing.build import write_index
-from seqsearch.indexing.store import Store, index_beside, open_index, open_store
-from seqsearch.indexing.unindexed import shards_in_memory
+from seqsearch.indexing.store import index_beside, open_index, open_store, store_in_memory
 from seqsearch.options import CommonOptions, FileName, IndexOptions
 from seqsearch.report.columns import rows
 from seqsearch.search.results import Alignment, Hit, Result
@@ -68,7 +67,7 @@ def warm_up() -> None:
     dna = ("dna", "".join(chance.choices("ACGT", k=300)) + "A" * 11_000)
     protein = ("protein", "".join(chance.choices("ACDEFGHIKLMNPQRSTVWY", k=100)))
     for subject in (dna, protein):
-        database = Database(Store(Path(), "", shards_in_memory(subject, None), []))
+        database = Database(store_in_memory(subject, None))
         for query in (("dna", dna[1][:300]), protein):
             for method in ("blast", "fasta", "exact"):
                 list(database.search(query, method=method))

@@ -4,6 +4,7 @@ import itertools
 import os
 from collections.abc import Generator, Iterable, Iterator
 from dataclasses import KW_ONLY, dataclass
+from operator import attrgetter
 from typing import NoReturn, TextIO, cast
 
 from seqsearch.calls import method_called_as
@@ -16,12 +17,13 @@ from seqsearch.search.running.batches import with_pauses
 from seqsearch.search.running.driver import Search
 from seqsearch.search.settings import Settings, make_settings
 from seqsearch.search.tasks import TASKS, usual_task
-from seqsearch.sequences.progress import Progress, expected_letters, no_progress
+from seqsearch.sequences.progress import Progress, expected_letters, no_progress, with_progress
 from seqsearch.sequences.reading import Source, describe, detect_type, read_records, require_type
 from seqsearch.sequences.record import Record, SequenceType
 from seqsearch.sequences.sources import may_wait
 
 MOST_NAMED = 5
+QUERY_LETTERS = attrgetter("query_length")
 
 
 @dataclass(frozen=True)
@@ -151,7 +153,7 @@ class Database:
         if detected and options.profile:
             raise OptionError("--profile is the query; give no other")
         if not (detected or options.profile):
-            return reporting([], progress, None)
+            return with_progress([], QUERY_LETTERS, progress, None)
         query_type = cast(SequenceType, options.type or detected or "protein")
         name = options.task or usual_task(query_type, self._store.alphabet.name)
         settings = self._settings(name, options)
@@ -169,14 +171,4 @@ class Database:
         expected = expected_letters(source) if progress is not no_progress else None
         skipped = map(search.unsearched, itertools.islice(records, skip))
         searched = search.run(with_pauses(records) if from_pipe else records)
-        return reporting(itertools.chain(skipped, searched), progress, expected)
-
-
-def reporting(
-    results: Iterable[Result], progress: Progress, expected: int | None
-) -> Generator[Result, None, None]:
-    done = 0
-    for result in results:
-        yield result
-        done += result.query_length
-        progress(done, expected)
+        return with_progress(itertools.chain(skipped, searched), QUERY_LETTERS, progress, expected)

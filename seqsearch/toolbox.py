@@ -3,13 +3,11 @@
 import os
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
 
 from seqsearch.calls import called_as
 from seqsearch.database import Database
 from seqsearch.errors import OptionError
-from seqsearch.indexing.store import Store
-from seqsearch.indexing.unindexed import shards_in_memory
+from seqsearch.indexing.store import store_in_memory
 from seqsearch.options import FileName
 from seqsearch.pairs import dots, matrices, results
 from seqsearch.pairs.aligned_dots import plot_alignments
@@ -96,7 +94,7 @@ def dotplot(call: DotCall) -> DotPlot:
 def plot_search(sides: Sides, options: DotOptions, rows: int, columns: int) -> dots.DotPlot:
     if sides.alphabet.name != "dna":
         raise OptionError(f"--task {options.task} is for DNA, and these sequences are protein")
-    database = Database(Store(Path(), "", shards_in_memory(sides.subjects, "dna"), []))
+    database = Database(store_in_memory(sides.subjects, "dna"))
     results = database.search(
         sides.queries, task=options.task, strand=options.strand, evalue=PLOT_EVALUE, max_targets=0
     )

@@ -11,8 +11,7 @@ from hypothesis import settings
 from hypothesis import strategies as st
 
 from seqsearch.database import Database
-from seqsearch.indexing.store import Store
-from seqsearch.indexing.unindexed import shards_in_memory
+from seqsearch.indexing.store import store_in_memory
 from seqsearch.scoring.matrix import Gaps, dna_matrix, standard_matrix
 from seqsearch.scoring.profile import make_profile
 from seqsearch.sequences.packed import pack
@@ -106,7 +105,7 @@ def named(texts, prefix):
 
 def database_of(texts, kind=None):
     """Sequences s0, s1 and so on, in memory."""
-    return Database(Store(Path(), "", shards_in_memory(named(texts, "s"), kind), []))
+    return Database(store_in_memory(named(texts, "s"), kind))
 
 
 def found_in(result):

@@ -14,7 +14,7 @@ from seqsearch.cli.parameters import (
     protect_inputs,
     verbosity_options,
 )
-from seqsearch.cli.reporting import print_report, wants_colour
+from seqsearch.cli.reporting import HEADER, print_report, wants_colour
 from seqsearch.errors import OptionError
 from seqsearch.options import Option
 from seqsearch.pairs.options import AlignOptions
@@ -25,7 +25,6 @@ from seqsearch.search.results import DatabaseSummary
 
 FORMAT = Option("Output", "The kind of report. Default: text.", str, ("text", *FORMATS))
 COLUMNS = Option("Output", "A table's columns, as in 'seqsearch query'.", str, metavar="A,B,C")
-HEADER = Option("Output", "Begin with the columns' names.", bool)
 
 
 @click.command(cls=Command)

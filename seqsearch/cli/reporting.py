@@ -15,6 +15,8 @@ from seqsearch.report.columns import COLUMNS
 from seqsearch.report.formats import FORMATS
 from seqsearch.report.output import STANDARD_OUTPUT, open_output
 
+HEADER = Option("Output", "Begin with the columns' names.", bool)
+
 
 def report_options(function: Function) -> Function:
     """Give a command `output`, `format`, `columns` and `header`."""
@@ -27,7 +29,7 @@ def report_options(function: Function) -> Function:
         shell_complete=complete_columns,
         help=f"A table's columns. Default: std, the first 12 of: {', '.join(COLUMNS)}.",
     )
-    header = option("header", False, Option("Output", "Begin with the columns' names.", bool))
+    header = option("header", False, HEADER)
     return output_option()(format(columns(header(function))))
 
 

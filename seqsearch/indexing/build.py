@@ -29,12 +29,13 @@ from seqsearch.options import IndexOptions
 from seqsearch.resources import usable_cores
 from seqsearch.sequences.alphabet import ALPHABETS, DNA, PROTEIN, Alphabet
 from seqsearch.sequences.files import title_of
-from seqsearch.sequences.progress import Progress, expected_letters, reporting
+from seqsearch.sequences.progress import Progress, expected_letters, with_progress
 from seqsearch.sequences.reading import Source, describe
 from seqsearch.sequences.record import Record
 from seqsearch.simd.array import Array
 
 MOST_BUILDERS = 4  # One reader cannot feed more.
+REPORT_EVERY = 2**20  # Letters.
 
 
 class Builders(NamedTuple):
@@ -157,7 +158,13 @@ def write_index(source: Source, folder: Path, options: IndexOptions, progress: P
             letters, records = peek_size(records)
             readings = choose_readings(alphabet, letters, options)
             manifest = Manifest(alphabet.name, title_of(source), readings, [], [])
-        records = reporting(records, progress, expected_letters(source))
+        records = with_progress(
+            records,
+            lambda each: len(each.letters),
+            progress,
+            expected_letters(source),
+            REPORT_EVERY,
+        )
         with choose_builders(folder, manifest, options) as builders:
             entries = [*build_shards(records, manifest, builders, budget)]
         known = manifest.sources is not None and stamps is not None

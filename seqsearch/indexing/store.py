@@ -20,6 +20,7 @@ from seqsearch.resources import allow_open_files
 from seqsearch.sequences.alphabet import ALPHABETS
 from seqsearch.sequences.files import blast_database, source_files, title_of
 from seqsearch.sequences.packed import MARGIN
+from seqsearch.sequences.reading import Source
 from seqsearch.sequences.record import Record, first_word
 from seqsearch.simd.array import Array
 
@@ -84,6 +85,10 @@ class Store:
                 numbers[identifier].append(first + number)
             shard.release_pages()
         return numbers
+
+
+def store_in_memory(source: Source, declared_type: str | None, name: str = "") -> Store:
+    return Store(Path(name), name, shards_in_memory(source, declared_type), [])
 
 
 def index_beside(path: Path) -> Path:

@@ -66,7 +66,7 @@ def query_cover(result: Result, alignments: Iterable[Alignment]) -> int:
     return whole_percent(covered, result.query_length)
 
 
-def subject_cover(result: Result, hit: Hit) -> int:
+def hit_cover(result: Result, hit: Hit) -> int:
     return query_cover(result, hit.alignments)
 
 
@@ -74,8 +74,8 @@ def alignment_cover(result: Result, alignment: Alignment) -> int:
     return query_cover(result, [alignment])
 
 
-def unique_subject_cover(result: Result, hit: Hit) -> int | None:
-    return subject_cover(result, hit) if result._search.program == "blastn" else None
+def unique_hit_cover(result: Result, hit: Hit) -> int | None:
+    return hit_cover(result, hit) if result._search.program == "blastn" else None
 
 
 def subject_strand(result: Result, alignment: Alignment) -> str | None:
@@ -98,7 +98,7 @@ def trace_back(result: Result, alignment: Alignment) -> str:
 
 def z_scores(result: Result, _: list[Alignment]) -> Iterator[float]:
     """On FASTA's scale, where unrelated pairs have a mean of 50 and a deviation of 10."""
-    translated = {"blastx": 3, "tblastn": 3, "tblastx": 9}.get(result._search.program, 1)
+    translated = result._search.query_step * result._search.subject_step
     for hit in result.hits:
         pairs = result.query_length * hit.subject_length / translated
         for alignment in hit.alignments:
@@ -140,10 +140,10 @@ COLUMNS = {
     "gaps": Column("gaps", attribute("gaps")),
     "qlen": Column("query length", of_query(attrgetter("query_length"))),
     "slen": Column("subject length", of_hit(attrgetter("subject_length"))),
-    "qcovs": Column("% query coverage per subject", of_query_and_hit(subject_cover)),
+    "qcovs": Column("% query coverage per subject", of_query_and_hit(hit_cover)),
     "qcovhsp": Column("% query coverage per hsp", of_query_and_alignment(alignment_cover)),
     "qcovus": Column(
-        "% query coverage per uniq subject", of_query_and_hit(unique_subject_cover), show_optional
+        "% query coverage per uniq subject", of_query_and_hit(unique_hit_cover), show_optional
     ),
     "qframe": Column("query frame", of_alignment(lambda a: frames(a)[0])),
     "sframe": Column("sbjct frame", of_alignment(lambda a: frames(a)[1])),

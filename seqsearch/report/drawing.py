@@ -8,14 +8,6 @@ from seqsearch.report.spelling import match_line
 from seqsearch.report.text import show_bits, show_short_evalue, whole_percent
 from seqsearch.search.results import Alignment, SearchSummary
 
-# For each program, how many positions a letter of the query and of the subject stands for.
-LETTER_SIZES = {
-    "blastp": (1, 1),
-    "blastn": (1, 1),
-    "blastx": (3, 1),
-    "tblastn": (1, 3),
-    "tblastx": (3, 3),
-}
 BOLD, RED, YELLOW, PLAIN = "\x1b[1m", "\x1b[31m", "\x1b[33m", "\x1b[0m"
 UNLIKE_RUN = re.compile(r" +|\++")
 
@@ -63,9 +55,8 @@ def unspliced_blocks(
     matches = match_line(text, search)
     query_ends = alignment.query_start, alignment.query_end
     subject_ends = alignment.subject_start, alignment.subject_end
-    query_size, subject_size = LETTER_SIZES[search.program]
-    query_positions = positions(text.query, query_ends, query_size, line_length)
-    subject_positions = positions(text.subject, subject_ends, subject_size, line_length)
+    query_positions = positions(text.query, query_ends, search.query_step, line_length)
+    subject_positions = positions(text.subject, subject_ends, search.subject_step, line_length)
     # BLAST+ measures the largest position as counted from 0, so 1000 takes the room of 999.
     width = len(str(max(*query_ends, *subject_ends) - 1)) + 2
 

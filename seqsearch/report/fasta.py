@@ -17,6 +17,6 @@ def render(results: Iterable[Result], layout: Layout) -> Iterator[str]:
                 yield fasta_record(hit.subject_title, hit.subject_sequence)
 
 
-def fasta_record(title: str, letters: str) -> str:
-    lines = [letters[start : start + LINE_LENGTH] for start in range(0, len(letters), LINE_LENGTH)]
+def fasta_record(title: str, letters: str, width: int = LINE_LENGTH) -> str:
+    lines = [letters[start : start + width] for start in range(0, len(letters), width)]
     return "\n".join([f">{title}", *lines, ""])

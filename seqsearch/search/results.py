@@ -166,6 +166,15 @@ class SearchSummary(NamedTuple):
     ungapped: Karlin
     gapped: Karlin | None
 
+    @property
+    def query_step(self) -> int:
+        """How many of the query's letters an aligned one stands for."""
+        return 3 if self.program in ("blastx", "tblastx") else 1
+
+    @property
+    def subject_step(self) -> int:
+        return 3 if self.program in ("tblastn", "tblastx") else 1
+
 
 @dataclass(slots=True)
 class Result:

@@ -19,13 +19,18 @@ def member(base: Path, type: SequenceType, kind: str) -> Path:
     return Path(f"{base}.{INITIALS[type]}{kind}")
 
 
+def search_path() -> list[str]:
+    """The current folder, as "", and those of BLASTDB."""
+    return ["", *filter(None, os.environ.get("BLASTDB", "").split(os.pathsep))]
+
+
 def locate(name: str, type: SequenceType | None = None) -> list[tuple[Path, SequenceType]]:
     """The databases called `name` in the first place that has any: here, then along BLASTDB.
 
     There may be two, one of each type. A name such as `nr.pal` or `nt.nin` picks one.
     """
     suffixes = [suffix for suffix, holds in MAIN_SUFFIXES.items() if type in (None, holds)]
-    for folder in ["", *filter(None, os.environ.get("BLASTDB", "").split(os.pathsep))]:
+    for folder in search_path():
         path = os.path.join(folder, name)  # noqa: PTH118
         if path[-4:] in suffixes and _is_file(path):
             return [(Path(path[:-4]), MAIN_SUFFIXES[path[-4:]])]

@@ -4,13 +4,13 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from seqsearch.sequences.blastdb_names import MAIN_SUFFIXES
 from seqsearch.sequences.sources import Source, describe
 
 if TYPE_CHECKING:
     from seqsearch.sequences.blastdb import BlastDatabase
 
 LONGEST_PATH = 4096
-BLAST_SUFFIXES = (".pin", ".pal", ".nin", ".nal")
 
 
 def source_files(source: Source) -> list[Path] | None:
@@ -34,7 +34,7 @@ def blast_database(source: Source) -> "BlastDatabase | None":
         return blast_database(source[0])
     if not isinstance(source, str | os.PathLike) or len(os.fspath(source)) > LONGEST_PATH:
         return None
-    if os.path.exists(source) and Path(source).suffix not in BLAST_SUFFIXES:  # noqa: PTH110
+    if os.path.exists(source) and Path(source).suffix not in MAIN_SUFFIXES:  # noqa: PTH110
         return None
     from seqsearch.sequences.blastdb import find_blast_database
 

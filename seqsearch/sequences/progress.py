@@ -1,15 +1,15 @@
 """How far the reading of an input has come."""
 
 import zlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable
+from typing import TypeVar
 
 from seqsearch.sequences.files import blast_database, source_files
-from seqsearch.sequences.record import Record
 from seqsearch.sequences.sources import Source
 
+Item = TypeVar("Item")
 Progress = Callable[[int, int | None], None]  # Letters done, and an estimate of all.
 SAMPLE_BYTES = 2**18
-REPORT_EVERY = 2**20
 
 
 def no_progress(done: int, expected: int | None) -> None:
@@ -47,12 +47,17 @@ def inflate_start(stored: bytes) -> tuple[bytes, bytes]:
     return text, stored[: len(stored) - len(inflater.unused_data + inflater.unconsumed_tail)]
 
 
-def reporting(
-    records: Iterable[Record], progress: Progress, expected: int | None
-) -> Iterator[Record]:
+def with_progress(
+    items: Iterable[Item],
+    letters_in: Callable[[Item], int],
+    progress: Progress,
+    expected: int | None,
+    every: int = 1,
+) -> Generator[Item, None, None]:
+    """The items. Progress is told whenever `every` more letters have been dealt with."""
     done = reported = 0
-    for record in records:
-        yield record
-        done += len(record.letters)
-        if done - reported >= REPORT_EVERY:
+    for item in items:
+        yield item
+        done += letters_in(item)
+        if done - reported >= every:
             progress(reported := done, expected)

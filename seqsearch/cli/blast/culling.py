@@ -72,7 +72,7 @@ def contests(given: Given) -> list[tuple[Beats, int]]:
 
 
 def regions_of(result: Result) -> Array:
-    step = 3 if result._search.program in ("blastx", "tblastx") else 1
+    step = result._search.query_step
     rows = []
     for hit in result.hits:
         for each in hit.alignments:

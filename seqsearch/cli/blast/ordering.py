@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from seqsearch.cli.blast.flags import Given
 from seqsearch.cli.blast.subjects import Subjects
-from seqsearch.report.columns import subject_cover
+from seqsearch.report.columns import hit_cover
 from seqsearch.search.ranking import PRINTS_AS_ZERO
 from seqsearch.search.results import Alignment, Hit, Result
 
@@ -13,7 +13,7 @@ HIT_KEYS: dict[int, Callable[[Result, Hit], float]] = {
     1: lambda _, hit: -max(each.bit_score for each in hit.alignments),
     2: lambda _, hit: -sum(each.bit_score for each in hit.alignments),
     3: lambda _, hit: -hit.alignments[0].percent_identity,
-    4: lambda result, hit: -subject_cover(result, hit),
+    4: lambda result, hit: -hit_cover(result, hit),
 }
 ALIGNMENT_KEYS: dict[int, Callable[[Alignment], float]] = {
     1: lambda each: -each.score,

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from seqsearch.cli.blast import listing
@@ -11,12 +12,14 @@ from seqsearch.cli.blast.deflines import Defline, lookup_keys, tidied
 from seqsearch.cli.blast.flags import SPAN, Given, Span, read_value
 from seqsearch.cli.blast.listing import template
 from seqsearch.cli.blast.restriction import read_restrictions
-from seqsearch.cli.blast.taxonomy import Taxonomy, search_path
+from seqsearch.cli.blast.taxonomy import Taxonomy
 from seqsearch.cli.messages import say
 from seqsearch.cli.parameters import protect_inputs
 from seqsearch.cli.reporting import print_report
 from seqsearch.errors import OptionError, SeqsearchError
+from seqsearch.report.fasta import fasta_record
 from seqsearch.sequences.alphabet import reverse_complement
+from seqsearch.sequences.blastdb_names import search_path
 from seqsearch.sequences.decoding import read_whole
 from seqsearch.sequences.record import decode_title
 
@@ -50,7 +53,8 @@ class Found(NamedTuple):
 def answer(given: Given) -> None:
     out = given.get("out", "-")
     if "show_blastdb_search_path" in given:
-        return print_report([":".join(map(str, search_path())) + "\n"], out)
+        folders = (folder or str(Path.cwd()) for folder in search_path())
+        return print_report([":".join(folders) + "\n"], out)
     if "list" in given:
         return print_report(listing.list_databases(given), out)
     with database_faults():
@@ -172,9 +176,7 @@ def fasta(found: Found, given: Given) -> str:
         )
         name, space, rest = title.partition(" ")
         title = name + place + space + rest
-    text, width = found.text, given.get("line_length", 80)
-    lines = (text[start : start + width] for start in range(0, len(text), width))
-    return "\n".join([f">{title}", *lines, ""])
+    return fasta_record(title, found.text, given.get("line_length", 80))
 
 
 def heading(defline: Defline, long_ids: bool) -> str:

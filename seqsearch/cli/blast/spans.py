@@ -43,7 +43,7 @@ class QuerySpans:
     def restore(self, results: Iterable[Result]) -> Iterator[Result]:
         for result in results:
             length = self.whole_lengths.popleft()
-            translated = result._search.program in ("blastx", "tblastx")
+            translated = result._search.query_step > 1
             for hit in result.hits:
                 for each in hit.alignments:
                     each.query_start += self.span.start - 1
@@ -54,7 +54,7 @@ class QuerySpans:
 
 
 def restore_subjects(result: Result, span: Span, lengths: Sequence[int]) -> None:
-    translated = result._search.program in ("tblastn", "tblastx")
+    translated = result._search.subject_step > 1
     for hit in result.hits:
         length = hit.subject_length = lengths[hit._number]
         for each in hit.alignments:

@@ -25,10 +25,15 @@ from seqsearch.cli.blast.spans import long_enough, parts_of
 from seqsearch.cli.parameters import as_sources
 from seqsearch.errors import OptionError, SeqsearchError, SeqsearchWarning
 from seqsearch.indexing.manifest import is_index
-from seqsearch.indexing.store import SUFFIX, Store, holds_exactly, open_index, open_store
-from seqsearch.indexing.unindexed import shards_in_memory
+from seqsearch.indexing.store import (
+    SUFFIX,
+    Store,
+    holds_exactly,
+    open_index,
+    open_store,
+    store_in_memory,
+)
 from seqsearch.sequences.blastdb_names import locate
-from seqsearch.sequences.reading import Source
 from seqsearch.sequences.record import SequenceType
 
 DEFLINES_REMEMBERED = 2**16
@@ -65,10 +70,6 @@ def title_of(store: Store, number: int) -> str:
     return shard.title(number)
 
 
-def in_memory(source: Source, type: SequenceType, name: str) -> Store:
-    return Store(Path(name), name, shards_in_memory(source, type), [])
-
-
 def open_subjects(given: Given, type: SequenceType) -> Subjects:
     if "subject" in given:
         return open_file(given, type)
@@ -88,7 +89,7 @@ def open_file(given: Given, type: SequenceType) -> Subjects:
         records = list(long_enough(source, span))
         lengths = [len(record.letters) for record in records]
         source = parts_of(records, span)
-    store = in_memory(source, type, name)
+    store = store_in_memory(source, type, name)
 
     def deflines(number: int) -> list[Defline]:
         title = title_of(store, number)
@@ -127,7 +128,7 @@ def open_member(name: str, type: SequenceType) -> Member:
         catalogue = Catalogue(*found[0])
         store = current_index(catalogue)
         with without_notices():
-            store = store or in_memory(catalogue.files[0], type, name)
+            store = store or store_in_memory(catalogue.files[0], type, name)
         store.path, store.title = catalogue.path, catalogue.title
         return Member(store, catalogue)
     if locate(name) or not (Path(name).exists() or is_index(Path(name + SUFFIX))):
@@ -172,5 +173,5 @@ def restricted(
         subjects.store.record(number)._replace(title=deflines[0].heading)
         for number, deflines in chosen.items()
     )
-    store = in_memory(as_in_blast(records, type), type, subjects.name)
+    store = store_in_memory(as_in_blast(records, type), type, subjects.name)
     return replace(subjects, store=store, deflines=list(chosen.values()).__getitem__)

@@ -1,6 +1,5 @@
 """The names of taxa, from NCBI's taxdb files where BLAST+ would find them."""
 
-import os
 from functools import cache, cached_property
 from pathlib import Path
 from typing import NamedTuple
@@ -8,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from seqsearch.sequences.blastdb_names import search_path
 from seqsearch.sequences.notices import warn
 
 HEAD_BYTES = 24
@@ -20,11 +20,6 @@ class Taxon(NamedTuple):
     kingdom: str = "N/A"
 
 
-def search_path() -> list[Path]:
-    folders = filter(None, os.environ.get("BLASTDB", "").split(os.pathsep))
-    return [Path.cwd(), *map(Path, folders)]
-
-
 class Taxonomy:
     """taxdb.bti has each taxon's number, in order, and where its names begin in taxdb.btd."""
 
@@ -34,7 +29,7 @@ class Taxonomy:
     @cached_property
     def tables(self) -> tuple[NDArray[np.int64], NDArray[np.int64], bytes] | None:
         for folder in search_path():
-            if (index := folder / "taxdb.bti").is_file():
+            if (index := Path(folder, "taxdb.bti")).is_file():
                 pairs = np.fromfile(index, ">u4", offset=HEAD_BYTES).astype(np.int64)
                 return pairs[::2].copy(), pairs[1::2], index.with_suffix(".btd").read_bytes()
         warn("taxdb.bti", "is neither here nor along BLASTDB, so taxa have no names")
