@@ -48,7 +48,7 @@ def stop(number: int, _frame: FrameType | None) -> NoReturn:
 
 
 def leave(status: int) -> NoReturn:
-    """Clean up and go, without waiting for busy threads or freeing numba's objects one by one."""
+    """Clean up and go, without waiting for busy threads or freeing objects one by one."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     atexit._run_exitfuncs()
     for stream in filter(None, (sys.stdout, sys.stderr)):

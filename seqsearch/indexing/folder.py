@@ -1,6 +1,6 @@
 """Writing to an index's folder so that, whatever happens, it holds the old index or the new one.
 
-A shard is named after its content, and counts for nothing until the manifest names them. Whatever
+A shard is named after its content, and counts for nothing until the manifest names it. Whatever
 the manifest does not name is litter, and the next writer removes it.
 """
 

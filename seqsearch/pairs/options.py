@@ -23,6 +23,7 @@ MODE_OPTIONS = {
 }
 LONGEST_DOT = 200
 PLOT_FORMATS = ("text", "png", "svg")
+PLOT_SUFFIXES = {"": "text", ".txt": "text", ".png": "png", ".svg": "svg"}
 
 
 def as_in_search(name: str, **changes: Any) -> Any:
@@ -190,10 +191,7 @@ class DotOptions(ScoreOptions):
 
 
 def plot_format(options: DotOptions, name: str) -> str:
-    suffix = PurePath(name).suffix.lower()
-    format = options.format or {"": "text", ".txt": "text", ".png": "png", ".svg": "svg"}.get(
-        suffix
-    )
+    format = options.format or PLOT_SUFFIXES.get(PurePath(name).suffix.lower())
     if format is None:
         raise OptionError(f"-o {name}: end the name with .png, .svg or .txt, or give --format")
     return format

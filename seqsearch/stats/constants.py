@@ -11,8 +11,6 @@ from seqsearch.sequences.alphabet import PROTEIN
 from seqsearch.stats.karlin import background, ungapped_constants
 from seqsearch.stats.parameters import Karlin
 
-NO_GAPS = "-"
-
 
 class FiniteSize(NamedTuple):
     """An alignment of score S spans a S + b letters, with variance alpha S + beta.

@@ -79,9 +79,8 @@ def from_json_line(line: str, where: str) -> Learnt:
 
 def from_pssm(text: str, title: str, lambda_: float, where: str) -> Learnt:
     rows = PSSM_ROW.findall(text)
-    if [int(number) for number, _, _ in rows] != list(
-        range(1, len(rows) + 1)
-    ) or "Lambda" not in text:
+    positions = [int(number) for number, _, _ in rows]
+    if positions != list(range(1, len(rows) + 1)) or "Lambda" not in text:
         raise SeqsearchError(f"{where}: this PSSM is cut off or lacks positions")
     scores = np.array([re.findall(r"-?\d+", numbers) for _, _, numbers in rows], float)
     query = Record(title, "".join(letter for _, letter, _ in rows).encode())
