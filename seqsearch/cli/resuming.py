@@ -21,8 +21,8 @@ def describe_call(database: Database, options: SearchOptions, format: str, layou
         for field in dataclasses.fields(options)
         if field.metadata["option"].group != "Resources"
     ]
-    matrix = Path(options.matrix or "")
-    scores = matrix.read_bytes() if matrix.is_file() else b""
+    files = Path(options.matrix or ""), Path(options.profile or "")
+    scores = [file.read_bytes() for file in files if file.is_file()]
     summary = database.summary[:-1], database._store.checksum()
     return repr((__version__, summary, chosen, scores, format, layout.columns, layout.header))
 

@@ -74,6 +74,16 @@ def test_an_unindexed_database_that_was_edited_is_another(query, files, tmp_path
     assert query("-o", "out", "--resume", db=db).is_one_error(1, "another database")
 
 
+def test_a_profile_that_was_edited_is_another_option(query):
+    def resume(relative, **stop):
+        Path("family.txt").write_text(f"MKVLAAGIVW\n{relative}\n\n" * 2)
+        return query("-o", "out", "--resume", "--header", queries="--profile=family.txt", **stop)
+
+    assert resume("MKILAAGLVW", stop_after=1).status == 130
+    assert resume("MRVLSAGIVF").is_one_error(1, "other options")
+    assert resume("MKILAAGLVW").status == 0
+
+
 def test_cut_off_text_is_refused_and_deleting_it_starts_again(query):
     query("-o", "out", "--resume", stop_after=4)
     Path("out.unfinished").write_text("x")
