@@ -25,6 +25,12 @@ TOLERANCE = 2e-5
 LEAST_NATS = -10  # Far below this, `exponential` is no longer one.
 CYSTEINE, SELENOCYSTEINE, PYRROLYSINE = map(PROTEIN.letters.index, "CUO")
 AMBIGUITIES = tuple(tuple(map(PROTEIN.letters.index, codes)) for codes in ("BDN", "JIL", "ZEQ"))
+# A stop's odds against any other letter, and against itself, as BLAST+ has them before rounding.
+STOP_ODDS = {
+    **{"BLOSUM45": 0.29, "BLOSUM50": 0.29, "BLOSUM62": 0.25, "BLOSUM80": 0.14, "BLOSUM90": 0.12},
+    **{"PAM30": 0.003, "PAM70": 0.02, "PAM250": 0.17},
+}
+TWO_STOPS_ODDS = 1.333
 
 
 class Model(NamedTuple):
@@ -59,8 +65,15 @@ def model_of(matrix: Matrix, lambda_: float, scale: int) -> Model:
         pairs = (pairs + pairs.T) / (2 * pairs.sum())
         margins = frequencies[:RESIDUES] = pairs.sum(axis=1)
         log_odds[:, :RESIDUES] = np.log(pairs / np.outer(margins, margins))
-    stop_scores = np.maximum(matrix.scores[STOP].astype(np.int64) * scale, WALL).astype(np.int16)
-    return Model(log_odds, frequencies, lambda_ / scale, stop_scores)
+    return Model(log_odds, frequencies, lambda_ / scale, scores_of_stop(matrix, lambda_, scale))
+
+
+def scores_of_stop(matrix: Matrix, lambda_: float, scale: int) -> Array:
+    scores = matrix.scores[STOP].astype(np.int64) * scale
+    if matrix.name in STOP_ODDS:
+        scores[:SEPARATOR] = round(scale * math.log(STOP_ODDS[matrix.name]) / lambda_)
+        scores[STOP] = round(scale * math.log(TWO_STOPS_ODDS) / lambda_)
+    return np.maximum(scores, WALL).astype(np.int16)
 
 
 @subroutine

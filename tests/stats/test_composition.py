@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from seqsearch.alignment.xdrop import LARGEST_SCORE
 from seqsearch.scoring.matrix import NAMES, WALL, standard_matrix
-from seqsearch.sequences.alphabet import CODES, PROTEIN, SEPARATOR
+from seqsearch.sequences.alphabet import CODES, PROTEIN, SEPARATOR, STOP
 from seqsearch.stats.composition import (
     ENTROPY,
     PSEUDOCOUNTS,
@@ -34,6 +34,12 @@ def adjusted(name, *texts):
     model = model_of(matrix, without_gaps(matrix).karlin.lambda_, SCALE)
     adjust(model, *(np.frombuffer(PROTEIN.encode(each.encode()), "u1") for each in texts), scores)
     return model, scores
+
+
+def test_a_stop_scores_as_in_blast():
+    """Only these two numbers give BLAST+ 2.12's E-values for alignments that hold a stop."""
+    _, scores = adjusted("BLOSUM62", "MKV*LAW", "MRV*IAW")
+    assert (scores[STOP, 0], scores[0, STOP], scores[STOP, STOP]) == (-140, -140, 29)
 
 
 @quick
@@ -70,7 +76,7 @@ def test_letters_that_are_no_residue():
         assert (np.maximum(side[one], side[other]) >= side[either]).all()
     for side in (row, column):
         assert side["X"].max() < 0
-        assert [*side["U"], *side["O"], *side["*"]] == [*side["C"], *side["X"], *[-4 * SCALE] * 20]
+        assert [*side["U"], *side["O"], *side["*"]] == [*side["C"], *side["X"], *[-140] * 20]
     assert set(scores[:, SEPARATOR]) == {WALL}
 
 
