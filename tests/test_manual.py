@@ -19,7 +19,8 @@ import pytest
 from seqsearch.cli.main import run
 
 ROOT = Path(__file__).parents[1]
-PAGES = ("README.md", "docs/guide.md", "docs/recipes.md", "docs/genomes.md", "docs/python.md")
+TOPICS = "guide", "recipes", "genomes", "python", "pairs", "blast", "index-format"
+PAGES = ("README.md", *(f"docs/{topic}.md" for topic in TOPICS))
 
 
 class Reader:
