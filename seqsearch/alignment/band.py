@@ -7,7 +7,7 @@ import numpy as np
 from seqsearch.scoring.matrix import Gaps
 from seqsearch.scoring.profile import Profile, row_start
 from seqsearch.sequences.alphabet import SEPARATOR
-from seqsearch.sequences.packed import Packed, bounds
+from seqsearch.sequences.packed import bounds_around
 from seqsearch.simd.array import Array
 from seqsearch.simd.compile import inline, kernel, leaf
 from seqsearch.simd.cpu import LANES
@@ -24,7 +24,7 @@ class Band(NamedTuple):
 
     start: int
     end: int
-    subject: int
+    inside: int  # Any place in the subject.
     subject_start: int
 
 
@@ -52,13 +52,12 @@ def cell(
 
 
 @leaf
-def stage(
-    letters: Array, subject: tuple[int, int], first: int, count: int, staging: Array, place: int
-) -> None:
-    """Copy `count` letters from `first` on, with separators wherever they overhang the subject."""
+def stage(letters: Array, band: Band, count: int, staging: Array, place: int) -> None:
+    """Copy `count` letters of a band, with separators wherever they overhang the subject."""
     for offset in range(0, count, TILE):
         store(staging, place + offset, splat(np.uint8(SEPARATOR), TILE))
-    start, end = max(subject[0], first), min(subject[1], first + count)
+    first = band.subject_start
+    start, end = bounds_around(letters, band.inside, first, first + count)
     copy(staging, place + start - first, letters, start, max(end - start, 0))
 
 
@@ -91,7 +90,7 @@ def best_in_lanes(
 
 
 @kernel
-def band_scores(profile: Profile, subjects: Packed, bands: Array, width: int, gaps: Gaps) -> Array:
+def band_scores(profile: Profile, letters: Array, bands: Array, width: int, gaps: Gaps) -> Array:
     """The best local score in each band. Neighbours with the same rows share a vector."""
     longest = 0
     for number in range(len(bands)):
@@ -109,12 +108,10 @@ def band_scores(profile: Profile, subjects: Packed, bands: Array, width: int, ga
             band = get(Band, bands, first + count)
             if band.start != leader.start or band.end != leader.end:
                 break
-            whole = bounds(subjects, band.subject)
-            stage(subjects.letters, whole, band.subject_start, length, staging, count * longest)
+            stage(letters, band, length, staging, count * longest)
             later = get(Band, bands, min(first + count + LANES, len(bands) - 1))
-            prefetch(subjects.starts, later.subject)
             for line in range(0, min(length + 64, 256), 64):
-                prefetch(subjects.letters, later.subject_start + line)
+                prefetch(letters, later.subject_start + line)
             count += 1
         for column in range(0, length, TILE):
             transpose(staging, lane_starts, 0, column, columns, column * LANES)

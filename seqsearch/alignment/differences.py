@@ -8,27 +8,40 @@ centred on its best cell. Here a base matches only itself; the path is scored an
 
 from typing import NamedTuple
 
-import numpy as np
-
-from seqsearch.alignment.path import DELETION, INSERTION, PAIR, Ray, Reach, nth, reverse_steps
+from seqsearch.alignment.path import (
+    DELETION,
+    INSERTION,
+    PAIR,
+    STRIDE,
+    Ray,
+    Reach,
+    every,
+    first_bits,
+    nth,
+    reverse_steps,
+    run_length,
+)
 from seqsearch.alignment.workspace import MOST_ROWS, Column, Workspace
 from seqsearch.scoring.profile import Profile, pair_score
+from seqsearch.sequences.alphabet import DNA
 from seqsearch.simd.array import Array
 from seqsearch.simd.compile import inline, leaf
 from seqsearch.simd.memory import at, get, put, set_at
 from seqsearch.simd.vector import (
     Vector,
+    lanes_above,
     lanes_equal,
     load,
     lowest_bit,
     reverse,
     set_bits,
-    splat,
+    store,
 )
 
-BAND, CENTRE, INTERVAL = 64, 32, 16
+BAND, CENTRE, INTERVAL = STRIDE, STRIDE // 2, 16
+EACH_INTERVAL = sum(1 << bit for bit in range(0, BAND, INTERVAL))
 LONGEST_GAP = CENTRE - 4  # An X that pays for a longer gap needs the general extension.
-BASE_BITS = 15
+BASE_BITS, PLAIN_BASES = DNA.identity_mask, DNA.standard
 NOWHERE = -(2**40)
 
 
@@ -44,24 +57,33 @@ def costs_of(profile: Profile) -> Costs:
 
 
 @inline
-def every(code: int) -> Vector:
-    return splat(np.uint8(code), BAND)
-
-
-@inline
 def down(bits: int, count: int) -> int:
     return bits >> count & (1 << BAND - count) - 1
 
 
 @inline
+def bases(letters: Array, first: int, direction: int) -> Vector:
+    """BAND bases, from the one at `first` on in that direction."""
+    if direction > 0:
+        return load(letters, first, BAND) & every(BASE_BITS)
+    return reverse(load(letters, first - (BAND - 1), BAND)) & every(BASE_BITS)
+
+
+@inline
+def facing(
+    queries: Array, letters: Array, ray: Ray, row: int, column: int, direction: int
+) -> tuple[Vector, Vector]:
+    """The bases along a diagonal, from a cell on: outwards for direction 1, back for -1."""
+    query, subject = nth(ray.query, ray.direction, row), nth(ray.subject, ray.direction, column)
+    direction *= ray.direction
+    return bases(queries, query, direction), bases(letters, subject, direction)
+
+
+@inline
 def matching_rows(queries: Array, letters: Array, ray: Ray, top: int, column: int) -> int:
-    first = nth(ray.query, ray.direction, top)
-    if ray.direction > 0:
-        ours = load(queries, first, BAND)
-    else:
-        ours = reverse(load(queries, first - (BAND - 1), BAND))
+    ours = bases(queries, nth(ray.query, ray.direction, top), ray.direction)
     theirs = at(letters, nth(ray.subject, ray.direction, column)) & BASE_BITS
-    same = lanes_equal(ours & every(BASE_BITS), every(theirs))
+    same = lanes_equal(ours, every(theirs))
     return same & -1 << min(max(1 - top, 0), BAND - 1)
 
 
@@ -143,6 +165,24 @@ def best_end(profile: Profile, ray: Ray, workspace: Workspace, last_column: int)
     return end
 
 
+@inline
+def pairs_back(
+    queries: Array, letters: Array, ray: Ray, stored: Array, row: int, column: int
+) -> int:
+    """How many steps back from a cell are pairs, up to BAND."""
+    ours, theirs = facing(queries, letters, ray, row, column, -1)
+    most, mismatches = min(row, column, BAND), ~lanes_equal(ours, theirs)
+    # Only a mismatch can end them, or leaving the band where it was centred.
+    doubts = (mismatches | 1 | EACH_INTERVAL << column % INTERVAL) & first_bits(most)
+    while doubts:
+        back, doubts = lowest_bit(doubts), doubts & doubts - 1
+        top, _, _, _, level = get(Column, stored, column - back)
+        bit = row - back - top
+        if not 0 <= bit < BAND or level >> bit & mismatches >> back & 1:
+            return back
+    return most
+
+
 @leaf
 def steps_back(
     queries: Array, letters: Array, ray: Ray, workspace: Workspace, end: tuple[int, int], count: int
@@ -150,36 +190,52 @@ def steps_back(
     """Add the steps from a cell back to the start. Of equal steps, a pair comes first."""
     row, column = end
     while row or column:
-        top, _, rising, _, level = get(Column, workspace.columns, column)
-        ours = at(queries, nth(ray.query, ray.direction, row)) & BASE_BITS
-        theirs = at(letters, nth(ray.subject, ray.direction, column)) & BASE_BITS
-        bit = row - top
-        if row and column and 0 <= bit < BAND and (ours == theirs) | (~level >> bit & 1):
-            step, row, column = PAIR, row - 1, column - 1
-        elif row and (not column or bit >= BAND or (bit > 0 and rising >> bit & 1)):
-            step, row = INSERTION, row - 1
-        else:
-            step, column = DELETION, column - 1
-        set_at(workspace.steps, count, step)
-        count += 1
+        pairs = pairs_back(queries, letters, ray, workspace.columns, row, column)
+        store(workspace.steps, count, every(PAIR))
+        row, column, count = row - pairs, column - pairs, count + pairs
+        if pairs < BAND and (row or column):
+            top, _, rising, _, _ = get(Column, workspace.columns, column)
+            bit = row - top
+            if row and (not column or bit >= BAND or (bit > 0 and rising >> bit & 1)):
+                step, row = INSERTION, row - 1
+            else:
+                step, column = DELETION, column - 1
+            set_at(workspace.steps, count, step)
+            count += 1
     return count
 
 
 @leaf
 def best_part(
-    profile: Profile, letters: Array, ray: Ray, steps: Array, first_step: int, last_step: int
+    profile: Profile, queries: Array, letters: Array, ray: Ray, steps: Array, span: tuple[int, int]
 ) -> tuple[Reach, int]:
     """Score a path by the matrix. Returns its best beginning, and the most that it ever drops."""
-    costs, best = costs_of(profile), Reach(0, 0, 0, first_step)
-    score = row = column = drop = 0
-    for number in range(first_step, last_step):
+    (number, last_step), costs = span, costs_of(profile)
+    best, score, row, column, drop = Reach(0, 0, 0, number), 0, 0, 0, 0
+    while number < last_step:
         step = at(steps, number)
-        row, column = row + (step != DELETION), column + (step != INSERTION)
-        query, subject = nth(ray.query, ray.direction, row), nth(ray.subject, ray.direction, column)
-        paired = pair_score(profile, query, letters, subject)
-        score += paired if step == PAIR else costs.letter - costs.difference
-        best = Reach(score, row, column, number + 1) if score > best.score else best
-        drop = max(drop, best.score - score)
+        if step != PAIR:
+            row, column = row + (step == INSERTION), column + (step == DELETION)
+            score, number = score + costs.letter - costs.difference, number + 1
+            drop = max(drop, best.score - score)
+            continue
+        pairs = run_length(steps, number, min(number + BAND, last_step))
+        ours, theirs = facing(queries, letters, ray, row + 1, column + 1, 1)
+        matches, done = lanes_equal(ours, theirs) & lanes_above(every(PLAIN_BASES), ours), 0
+        others = ~matches & first_bits(pairs)
+        while True:  # The score climbs up to each other pair, and to the end.
+            until, others = min(lowest_bit(others), pairs), others & others - 1
+            score += 2 * costs.letter * (until - done)
+            if score > best.score:
+                best = Reach(score, row + until, column + until, number + until)
+            if until == pairs:
+                break
+            done = until + 1
+            query = nth(ray.query, ray.direction, row + done)
+            subject = nth(ray.subject, ray.direction, column + done)
+            score += pair_score(profile, query, letters, subject)
+            drop = max(drop, best.score - score)
+        row, column, number = row + pairs, column + pairs, number + pairs
     return best, drop
 
 
@@ -197,4 +253,4 @@ def trace_differences(
     end = best_end(profile, ray, workspace, last_column)
     last_step = steps_back(queries, letters, ray, workspace, end, first_step)
     reverse_steps(workspace.steps, first_step, last_step)
-    return best_part(profile, letters, ray, workspace.steps, first_step, last_step)
+    return best_part(profile, queries, letters, ray, workspace.steps, (first_step, last_step))

@@ -9,11 +9,23 @@ from seqsearch.sequences.alphabet import CODES
 from seqsearch.simd.array import Array
 from seqsearch.simd.compile import inline, leaf
 from seqsearch.simd.memory import at
+from seqsearch.simd.vector import (
+    Vector,
+    lanes_above,
+    lanes_equal,
+    load,
+    lowest_bit,
+    reverse,
+    set_bits,
+    splat,
+    store,
+)
 
 # A letter of each sequence; of the query alone; of the subject alone; of an intron. As in SAM.
 PAIR, INSERTION, DELETION, INTRON = range(4)
 STEP_LETTERS = "MIDN"
 STEP_BITS = 4  # A run is its length, shifted left by this, plus its step.
+STRIDE = 64  # Steps or letters at a time. Their arrays must have so many to spare at the end.
 
 
 class Ray(NamedTuple):
@@ -46,8 +58,33 @@ def length_and_step(run: int) -> tuple[Any, Any]:
     return np.int64(run) >> STEP_BITS, np.int64(run) & (1 << STEP_BITS) - 1
 
 
+@inline
+def every(code: int) -> Vector:
+    return splat(np.uint8(code), STRIDE)
+
+
+@inline
+def first_bits(count: int) -> int:
+    return (1 << count) - 1 if count < STRIDE else -1
+
+
+@inline
+def run_length(steps: Array, start: int, end: int) -> int:
+    """How many steps from `start` on are the same."""
+    place, alike = start, STRIDE
+    while alike == STRIDE and place < end:
+        alike = lowest_bit(~lanes_equal(load(steps, place, STRIDE), every(at(steps, start))))
+        place += alike
+    return min(place, end) - start
+
+
 @leaf
 def reverse_steps(steps: Array, start: int, end: int) -> None:
+    while end - start >= STRIDE:  # The last two may overlap, and then agree.
+        first, last = load(steps, start, STRIDE), load(steps, end - STRIDE, STRIDE)
+        store(steps, start, reverse(last))
+        store(steps, end - STRIDE, reverse(first))
+        start, end = start + STRIDE, end - STRIDE
     for offset in range((end - start) // 2):
         low, high = start + offset, end - 1 - offset
         steps[low], steps[high] = steps[high], steps[low]
@@ -74,15 +111,23 @@ def tally(
     """Count what a path pairs, and add its runs from `first_run` on."""
     (queries, subjects), (query, subject) = letters, starts
     identities = positives = gap_opens = done = 0
-    count = first_run
+    count, mask, usual = first_run, every(identity_mask), 0
+    # The first so many letters are positive against themselves.
+    while usual < CODES and at(profile.scores, usual * CODES + usual) > 0:
+        usual += 1
     while done < len(steps):
-        step, length = at(steps, done), 1
-        while done + length < len(steps) and at(steps, done + length) == step:
-            length += 1
-        for offset in range(length if step == PAIR else 0):
-            ours, theirs = at(queries, query + offset), at(subjects, subject + offset)
-            identities += (ours ^ theirs) & identity_mask == 0
-            positives += at(profile.scores, ours * CODES + theirs) > 0  # By the matrix, always.
+        step, length = at(steps, done), run_length(steps, done, len(steps))
+        for first in range(0, length if step == PAIR else 0, STRIDE):
+            ours, within = load(queries, query + first, STRIDE) & mask, first_bits(length - first)
+            same = lanes_equal(ours, load(subjects, subject + first, STRIDE) & mask) & within
+            surely_positive = same & lanes_above(every(usual), ours)
+            identities += set_bits(same)
+            positives += set_bits(surely_positive)
+            others = within & ~surely_positive
+            while others:
+                offset, others = first + lowest_bit(others), others & others - 1
+                pair = at(queries, query + offset) * CODES + at(subjects, subject + offset)
+                positives += at(profile.scores, pair) > 0  # By the matrix, even with a profile.
         query, subject = query + length * (step != DELETION), subject + length * (step != INSERTION)
         gap_opens += step != PAIR
         runs[count] = length << STEP_BITS | step

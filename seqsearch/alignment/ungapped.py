@@ -44,8 +44,11 @@ def extend_ungapped(
 
 
 @leaf
-def anchor_offset(profile: Profile, letters: Array, segment: Segment) -> int:
-    """The middle of a segment's best stretch: the point that a gapped alignment surely passes."""
+def anchor_offset(profile: Profile, letters: Array, segment: Segment, top_score: int) -> int:
+    """The middle of a segment's best stretch: the point that a gapped alignment surely passes.
+
+    No pair scores more than `top_score`, so a stretch of such pairs ends the search.
+    """
     query, subject = segment.query_start, segment.subject_start
     window = min(ANCHOR_WINDOW, segment.length)
     score = best = best_end = 0
@@ -55,4 +58,6 @@ def anchor_offset(profile: Profile, letters: Array, segment: Segment) -> int:
             score -= pair_score(profile, query + end - window, letters, subject + end - window)
         if end == window - 1 or (end >= window and score > best):
             best, best_end = score, end
+            if best == window * top_score:
+                break
     return best_end + 1 - window // 2

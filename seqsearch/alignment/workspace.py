@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from seqsearch.alignment.path import STRIDE
 from seqsearch.simd.array import Array
 from seqsearch.simd.compile import subroutine
 
@@ -48,5 +49,5 @@ def new_workspace(longest_path: int) -> Workspace:
         np.empty(MOST_COLUMNS, np.uint8),
         np.empty((MOST_ROWS + 1, 5), np.int64),
         np.empty(MOST_ROWS + 1, np.int64),
-        np.empty(longest_path + 1, np.uint8),
+        np.empty(longest_path + STRIDE, np.uint8),
     )

@@ -15,7 +15,7 @@ from seqsearch.indexing.shard import NO_LOWERCASE, Reading, Shard
 from seqsearch.indexing.words import SLACK, WordTable
 from seqsearch.sequences.alphabet import SEPARATOR
 from seqsearch.sequences.packed import MARGIN
-from seqsearch.simd.array import Array, frozen
+from seqsearch.simd.array import Array
 
 AT_ONCE = 2**19  # Elements that are read from the whole shard before its pages are released.
 
@@ -82,9 +82,9 @@ class Piece(Shard):
         changes = whole.arrays["lowercase"][1:]
         changes = changes[slice(*np.searchsorted(changes, (start, stop)))]
         arrays = {
-            "letters": frozen(letters),
-            "starts": frozen(starts - start + MARGIN),
-            "lowercase": frozen(np.concatenate((NO_LOWERCASE, changes - start + MARGIN))),
+            "letters": letters,
+            "starts": starts - start + MARGIN,
+            "lowercase": np.concatenate((NO_LOWERCASE, changes - start + MARGIN)),
             "titles": np.empty(0, np.uint8),
             "title_starts": np.empty(0, np.int64),
         }
@@ -110,7 +110,7 @@ class Piece(Shard):
             positions[kept : kept + len(within)] = places[within] + MARGIN
             word, kept = word + len(some) - 1, kept + len(within)
             self.whole.release_pages()
-        return WordTable(frozen(offsets), frozen(positions[: kept + SLACK]))
+        return WordTable(offsets, positions[: kept + SLACK])
 
 
 def following_offsets(offsets: Array, word: int) -> Array:

@@ -13,10 +13,10 @@ from seqsearch.sequences.alphabet import PROTEIN, Alphabet
 from seqsearch.sequences.frames import SIX_FRAMES, translate
 from seqsearch.sequences.packed import PADDING, Packed, is_lowercase, join, pack
 from seqsearch.sequences.record import Record, first_word
-from seqsearch.simd.array import Array, frozen
+from seqsearch.simd.array import Array
 
 Made = TypeVar("Made")
-NO_LOWERCASE = frozen(np.zeros(1, np.int64))
+NO_LOWERCASE = np.zeros(1, np.int64)
 
 
 class Reading(NamedTuple):
@@ -45,7 +45,7 @@ def record_arrays(records: Sequence[Record], alphabet: Alphabet) -> dict[str, Ar
     lowercase = NO_LOWERCASE
     if not all(map(bytes.isupper, texts)):
         changes = np.flatnonzero(np.diff(is_lowercase(join(texts)))) + 1
-        lowercase = frozen(np.concatenate((NO_LOWERCASE, changes)))
+        lowercase = np.concatenate((NO_LOWERCASE, changes))
     return {
         "letters": letters,
         "starts": starts,

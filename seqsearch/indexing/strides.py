@@ -12,7 +12,7 @@ from seqsearch.indexing.words import (
 )
 from seqsearch.sequences.alphabet import DNA
 from seqsearch.sequences.packed import Packed, bounds
-from seqsearch.simd.array import Array, frozen
+from seqsearch.simd.array import Array
 from seqsearch.simd.compile import kernel
 
 
@@ -43,4 +43,4 @@ def build_strided_table(sequences: Packed, seed: str, stride: int) -> WordTable:
     table = WordTable(offsets, np.zeros(most + SLACK, np.uint32))
     sort_strided(sequences, stride, seed_offsets(seed), word_digits(DNA), DNA.standard, table)
     drop_repeats(sequences, table)
-    return WordTable(frozen(offsets), frozen(table.positions[: int(offsets[-1]) + SLACK]))
+    return WordTable(offsets, table.positions[: int(offsets[-1]) + SLACK])

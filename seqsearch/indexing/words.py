@@ -7,7 +7,7 @@ import numpy as np
 from seqsearch.errors import OptionError
 from seqsearch.sequences.alphabet import CODES, Alphabet
 from seqsearch.sequences.packed import PADDING, Packed, bounds, last_not_above
-from seqsearch.simd.array import Array, frozen
+from seqsearch.simd.array import Array
 from seqsearch.simd.compile import kernel, leaf
 from seqsearch.simd.memory import at, prefetch
 
@@ -121,4 +121,4 @@ def build_table(sequences: Packed, alphabet: Alphabet, seed: str) -> WordTable:
     sort_positions(sequences.letters, seed_offsets(seed), digits, alphabet.standard, table)
     if min(sequences.lengths.max(), np.diff(offsets).max()) > MOST_REPEATS:
         drop_repeats(sequences, table)
-    return WordTable(frozen(offsets), frozen(table.positions[: int(offsets[-1]) + SLACK]))
+    return WordTable(offsets, table.positions[: int(offsets[-1]) + SLACK])

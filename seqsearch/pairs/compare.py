@@ -6,7 +6,15 @@ import math
 import numpy as np
 
 from seqsearch.alignment.grid import NO_REPEATS, tally_path
-from seqsearch.alignment.path import DELETION, INSERTION, PAIR, STEP_BITS, STEP_LETTERS, Tally
+from seqsearch.alignment.path import (
+    DELETION,
+    INSERTION,
+    PAIR,
+    STEP_BITS,
+    STEP_LETTERS,
+    STRIDE,
+    Tally,
+)
 from seqsearch.pairs.inputs import encode, strands
 from seqsearch.pairs.modes import choose_rules, solve
 from seqsearch.pairs.options import DISTANCES, ENDS, AlignOptions
@@ -18,6 +26,7 @@ from seqsearch.scoring.profile import make_profile
 from seqsearch.search.assembly import as_read, with_gaps
 from seqsearch.search.results import AlignedText, Alignment, SearchSummary
 from seqsearch.sequences.alphabet import DNA, Alphabet
+from seqsearch.sequences.packed import MARGIN, pack
 from seqsearch.sequences.record import Record
 from seqsearch.simd.array import Array
 from seqsearch.stats.constants import without_gaps
@@ -182,7 +191,8 @@ def count_steps(
     steps: Array, query: bytes, subject: bytes, matrix: Matrix
 ) -> tuple[Tally, list[tuple[int, int]]]:
     """What a path through just these letters pairs, and the length and the step of each run."""
-    letters = encode(query, matrix.alphabet), encode(subject, matrix.alphabet)
-    profile, runs = make_profile(letters[0], matrix.scores), np.empty(len(steps), np.int64)
-    counts = tally_path(steps, profile, letters, matrix.alphabet.identity_mask, runs)
+    ours, theirs = (pack([text], matrix.alphabet).letters[MARGIN:] for text in (query, subject))
+    steps = np.pad(steps, (0, STRIDE))[: len(steps)]
+    profile, runs = make_profile(ours, matrix.scores), np.empty(len(steps), np.int64)
+    counts = tally_path(steps, profile, (ours, theirs), matrix.alphabet.identity_mask, runs)
     return counts, [divmod(run, 1 << STEP_BITS) for run in runs[: counts.runs_end].tolist()]

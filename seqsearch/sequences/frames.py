@@ -14,7 +14,7 @@ from seqsearch.sequences.alphabet import (
     reverse_complement,
 )
 from seqsearch.sequences.packed import MARGIN, Packed, bounds, starts_for
-from seqsearch.simd.array import Array, frozen
+from seqsearch.simd.array import Array
 from seqsearch.simd.compile import kernel
 from seqsearch.simd.memory import at
 
@@ -74,7 +74,7 @@ def through_tables(
     letters = np.full(starts[-1] + MARGIN, padding, np.uint8)
     forward, backward = (np.array(table, np.uint8).ravel() for table in (forward, backward))
     read_frames(dna, np.array(frames), forward, backward, Packed(letters, starts))
-    return Packed(frozen(letters), starts)
+    return Packed(letters, starts)
 
 
 def strands(dna: Packed, frames: Frames) -> Packed:
@@ -89,7 +89,7 @@ def translate(dna: Packed, frames: Frames, genetic_code: int) -> Packed:
 def mask_in_frames(mask: Array, dna: Packed, frames: Frames, translated: bool) -> Array:
     """A mask of the DNA's bases as a mask of its frames. One masked base masks its codon."""
     table = np.arange(16**3 if translated else CODES) > 0
-    return through_tables(Packed(frozen(mask), dna.starts), frames, table, table, 0).letters
+    return through_tables(Packed(mask, dna.starts), frames, table, table, 0).letters
 
 
 def translate_text(text: bytes, genetic_code: int) -> bytes:

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seqsearch.sequences.alphabet import Alphabet
-from seqsearch.simd.array import Array, frozen
-from seqsearch.simd.compile import inline, kernel
+from seqsearch.sequences.alphabet import SEPARATOR, Alphabet
+from seqsearch.simd.array import Array
+from seqsearch.simd.compile import inline
 from seqsearch.simd.memory import at
+from seqsearch.simd.vector import lanes_equal, load, lowest_bit, reverse, splat
 
 # Separators after each sequence: enough that a vector read from within one never meets the next.
 PADDING = 32
@@ -28,7 +29,7 @@ class Packed(NamedTuple):
 
 
 def starts_for(lengths: Array) -> Array:
-    return frozen(MARGIN + np.concatenate(([0], np.cumsum(lengths + PADDING))))
+    return MARGIN + np.concatenate(([0], np.cumsum(lengths + PADDING)))
 
 
 def join(texts: Sequence[bytes]) -> bytes:
@@ -52,6 +53,24 @@ def bounds(sequences: Packed, number: int) -> tuple[int, int]:
 
 
 @inline
+def bounds_around(letters: Array, place: int, low: int, high: int) -> tuple[int, int]:
+    """The bounds of the sequence at a place, as far as they lie from `low` to `high`.
+
+    Where those letters are wanted anyway, this spares the cache misses of a binary search.
+    """
+    separators, start, end = splat(np.uint8(SEPARATOR), MARGIN), place, place
+    clear = MARGIN
+    while clear == MARGIN and start > low:
+        clear = lowest_bit(lanes_equal(reverse(load(letters, start - MARGIN, MARGIN)), separators))
+        start -= clear
+    clear = MARGIN
+    while clear == MARGIN and end < high:
+        clear = lowest_bit(lanes_equal(load(letters, end, MARGIN), separators))
+        end += clear
+    return max(start, low), min(end, high)
+
+
+@inline
 def last_not_above(values: Array, limit: int) -> int:
     """The place of the last of the sorted values that is at most the limit; 0 if none is."""
     low, count = 0, len(values)
@@ -62,20 +81,6 @@ def last_not_above(values: Array, limit: int) -> int:
     return low
 
 
-@kernel
-def find_starts(starts: Array, places: Array) -> Array:
-    """Binary searches in step with each other, so that their cache misses overlap."""
-    numbers = np.zeros(len(places), np.int64)
-    for first in range(0, len(places), 64):
-        count = len(starts)
-        while count > 1:
-            half = count >> 1
-            for i in range(first, min(first + 64, len(places))):
-                numbers[i] += half * (at(starts, at(numbers, i) + half) <= at(places, i))
-            count -= half
-    return numbers
-
-
 def sequence_numbers(sequences: Packed, places: Array) -> Array:
     """Which sequence each place lies in."""
-    return find_starts(sequences.starts, np.array(places))
+    return np.searchsorted(sequences.starts, places, "right") - 1

@@ -56,9 +56,10 @@ def test_band_scores(chance, system, length, width):
         skipped = chance.randrange(length) if chance.random() < 0.05 else 0
         lowest = chance.choice([chance.randint(-width, 10), chance.randint(-200, 200)])
         place = subjects.starts[number] + lowest
-        bands.append(Band(first + skipped, first + length, number, place))
+        inside = subjects.starts[number] + chance.randrange(len(text) or 1)
+        bands.append(Band(first + skipped, first + length, inside, place))
         expected.append(min(banded_score(query[skipped:], text, lowest, width, *system), SATURATED))
-    assert band_scores(profile, subjects, np.array(bands), width, gaps).tolist() == expected
+    assert band_scores(profile, subjects.letters, np.array(bands), width, gaps).tolist() == expected
 
 
 def whole_scores(query, texts, matrix, gaps):

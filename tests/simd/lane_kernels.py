@@ -37,13 +37,13 @@ def digest():
     subjects = pack([text[n : 20 + 5 * n] for n in range(135)], matrix.alphabet)
     profile, (first, end) = make_profile(queries.letters, matrix.scores), queries.starts
     numbers, starts = np.arange(135), subjects.starts[:-1]
-    bands = np.stack(np.broadcast_arrays(first, end - PADDING, numbers, starts - 50), axis=1)
+    bands = np.stack(np.broadcast_arrays(first, end - PADDING, starts, starts - 50), axis=1)
     pieces = np.stack((numbers, starts, starts + subjects.lengths), axis=1)
     query = Query(*np.unique(profile.rows[first : end - PADDING], return_inverse=True))
     places = np.sort(chance.integers(first, (first + 40, starts[-1]), (4000, 2)), axis=0)
     shorts = np.zeros(16, np.int16)
     outputs = (
-        band_scores(profile, subjects, bands, 32, gaps),
+        band_scores(profile, subjects.letters, bands, 32, gaps),
         lane_scores(profile, query, subjects.letters, pieces, gaps),
         screen(places, profile, subjects.letters, shorts),
         shorts,

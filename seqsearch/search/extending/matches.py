@@ -75,13 +75,15 @@ class Bins(NamedTuple):
 @kernel
 def segment_matches(segments: Array, profile: Profile, queries: Packed, subjects: Packed) -> Array:
     """Segments as a table of Match. Their paths are left out."""
-    table = np.empty((len(segments), MATCH_FIELDS), np.int64)
+    table, top_score = np.empty((len(segments), MATCH_FIELDS), np.int64), 0
+    for index in range(profile.scores.size):
+        top_score = max(top_score, at(profile.scores, index))
     for number in range(len(segments)):
         segment = get(Segment, segments, number)
         query, subject, length, score = segment
         pair = last_not_above(queries.starts, query), last_not_above(subjects.starts, subject)
         box = query, query + length, subject, subject + length
-        offset = anchor_offset(profile, subjects.letters, segment)
+        offset = anchor_offset(profile, subjects.letters, segment, top_score)
         anchor = query + offset, subject + offset
         put(table, number, (*pair, score, *box, *anchor, number, length, 0, 0, 0, 0, 0))
     return table

@@ -24,7 +24,7 @@ from seqsearch.alignment.path import (
 )
 from seqsearch.alignment.ungapped import Segment, anchor_offset
 from seqsearch.alignment.workspace import Workspace, new_workspace
-from seqsearch.alignment.xdrop import LARGEST_XDROP
+from seqsearch.alignment.xdrop import LARGEST_SCORE, LARGEST_XDROP
 from seqsearch.scoring.matrix import Gaps
 from seqsearch.scoring.profile import Profile, pair_score
 from seqsearch.search.extending.matches import MATCH_FIELDS, Matches
@@ -149,7 +149,7 @@ def anchor_on(
         if step == PAIR and score > best.score:
             best = Segment(query, subject, length, score)
         query, subject = query + length * (step != DELETION), subject + length * (step != INSERTION)
-    offset = anchor_offset(profile, letters, best)
+    offset = anchor_offset(profile, letters, best, LARGEST_SCORE)
     return best.query_start + offset, best.subject_start + offset
 
 

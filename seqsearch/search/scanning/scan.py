@@ -64,8 +64,8 @@ def fasta_scores(
     found = diagonal_scores(words, profile, subjects.letters, pieces, gaps.open + gaps.extend)
     bands = np.empty((len(pieces), 4), np.int64)
     bands[:, :2] = span.start, span.stop
-    bands[:, 2:] = np.stack((pieces[:, 0], columns(Scores, found).diagonal - task.band), axis=1)
-    return band_scores(profile, subjects, bands, 2 * task.band + 1, gaps), found
+    bands[:, 2:] = np.stack((pieces[:, 1], columns(Scores, found).diagonal - task.band), axis=1)
+    return band_scores(profile, subjects.letters, bands, 2 * task.band + 1, gaps), found
 
 
 def scans(queries: Queries, subjects: Packed, settings: Settings) -> Iterator[Scan]:

@@ -40,11 +40,13 @@ def screen_segments(
     bands = (  # The fields of Band.
         start,
         np.minimum(stretch + STRETCH + REACH, end),
-        sequence_numbers(subjects, segment.subject_start),
+        segment.subject_start + segment.length // 2,
         segment.subject_start - segment.query_start + start - WIDTH // 2,
     )
     order = np.argsort(stretch)
     table = np.stack(bands, axis=1)[order]
-    scores = band_scores(queries.seeding.profile, subjects, table, WIDTH, settings.scoring.gaps)
+    scores = band_scores(
+        queries.seeding.profile, subjects.letters, table, WIDTH, settings.scoring.gaps
+    )
     hopeful[weak[order]] = scores >= np.minimum(needed[weak[order]], SATURATED)
     return segments[hopeful]

@@ -12,7 +12,7 @@ from seqsearch.sequences.dust import dust_mask
 from seqsearch.sequences.frames import mask_in_frames
 from seqsearch.sequences.packed import Packed, bounds, is_lowercase, join
 from seqsearch.sequences.seg import QUERY_SEG, seg_mask
-from seqsearch.simd.array import Array, frozen
+from seqsearch.simd.array import Array
 from seqsearch.simd.compile import kernel
 
 REVEALED = 64
@@ -72,4 +72,4 @@ def masks_of(
         rules, mask = settings.words.rules, low_complexity.copy()
         reveal_hopeless(mask, hidden, readings, len(frames), max(rules.span, rules.run))
         hidden |= mask
-    return Masks(low_complexity, frozen(hidden))
+    return Masks(low_complexity, hidden)
