@@ -3,14 +3,14 @@
 import numpy as np
 
 from seqsearch.indexing.shard import NO_LOWERCASE, Shard
-from seqsearch.search.extending.matches import Match, segment_matches
+from seqsearch.search.extending.matches import Match, in_order, segment_matches
 from seqsearch.search.extending.rounds import final_round, first_round
 from seqsearch.search.queries import Queries
 from seqsearch.search.ranking import best_rows
 from seqsearch.search.rows import Rows, judge
 from seqsearch.search.running.timing import OPENING, Stages
 from seqsearch.search.seeding.band_screen import screen_segments
-from seqsearch.search.seeding.segments import find_segments
+from seqsearch.search.seeding.segments import segments_in
 from seqsearch.search.settings import Settings
 from seqsearch.simd.array import Array
 from seqsearch.simd.memory import columns
@@ -28,11 +28,11 @@ def seed_and_extend(queries: Queries, shard: Shard, settings: Settings, stages: 
     reading, seeding = settings.words.reading, queries.seeding
     subjects, table = shard.subjects(reading.genetic_code), shard.table(reading)
     stages.note(OPENING, 1)
-    segments = find_segments(seeding, subjects.letters, lowercase(shard, settings), table)
+    segments = segments_in(subjects.letters, lowercase(shard, settings), table, seeding)
     stages.note("ungapped segments", len(segments))
     segments = screen_segments(segments, queries, subjects, settings)
     stages.note("hopeful segments", len(segments))
-    candidates = segment_matches(segments, seeding.profile, seeding.sequences, subjects)
+    candidates = segment_matches(in_order(segments), seeding.profile, seeding.sequences, subjects)
     candidates = first_round(candidates, queries, subjects, settings)
     stages.note("gapped alignments", len(candidates))
     matches = final_round(candidates, queries, subjects, settings)
@@ -69,5 +69,6 @@ def scan_and_align(queries: Queries, shard: Shard, settings: Settings, stages: S
 
 
 def lowercase(shard: Shard, settings: Settings) -> Array:
-    applies = settings.task.mask in ("lowercase", "both") and not settings.words.reading[1]
+    task = settings.task
+    applies = task.mask in ("lowercase", "both") and not task.program.translates_subjects
     return shard.arrays["lowercase"] if applies else NO_LOWERCASE

@@ -15,7 +15,7 @@ from seqsearch.search.seeding.segments import Seeding
 from seqsearch.search.settings import Settings
 from seqsearch.sequences.alphabet import ALPHABETS, CODES, SEPARATOR, UNKNOWN_RESIDUE
 from seqsearch.sequences.frames import strands, translate
-from seqsearch.sequences.packed import Packed, pack
+from seqsearch.sequences.packed import Packed, at_each_place, pack
 from seqsearch.simd.array import Array
 from seqsearch.stats.evalue import SearchSpaces, search_spaces
 from seqsearch.stats.profile_composition import exact_scores
@@ -104,7 +104,7 @@ def prepare_queries(
         word_profile,
         neighbourhoods_of(word_profile, settings.alphabet.standard, words.seed, words.threshold),
         words.rules,
-        triggers,
+        at_each_place(readings, triggers.astype(np.int32)),
     )
     return Queries(
         records.lengths,

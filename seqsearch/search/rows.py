@@ -108,7 +108,8 @@ def intron_letters(rows: Rows) -> Array:
 def judge(matches: Matches, queries: Queries, shard: Shard, settings: Settings) -> Rows:
     """Rows for a shard's matches. Their subjects count from the shard's first record."""
     match, table = columns(Match, matches.table), np.zeros(len(matches.table), ROW)
-    readings, subjects = queries.seeding.sequences, shard.subjects(settings.words.reading[1])
+    readings = queries.seeding.sequences
+    subjects = shard.subjects(settings.words.reading.genetic_code)
     table["query"] = match.context // len(settings.query_frames)
     table["subject"] = match.subject // len(settings.subject_frames)
     table["subject_length"] = lengths_of(shard.sequences, table["subject"])

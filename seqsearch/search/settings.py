@@ -15,7 +15,7 @@ from seqsearch.options import SearchOptions
 from seqsearch.scoring.matrix import WALL, Gaps, match_and_mismatch
 from seqsearch.search.extending.adjustment import Adjustment
 from seqsearch.search.scoring import Scoring, changes_scores, choose_scoring
-from seqsearch.search.seeding.neighbourhood import threshold_for
+from seqsearch.search.seeding.neighbourhood import hit_rate_at, threshold_for, word_scores
 from seqsearch.search.seeding.seeds import SeedRules
 from seqsearch.search.tasks import (
     EFFORTS,
@@ -179,20 +179,22 @@ def choose_words(task: Task, scoring: Scoring, store: Store, options: SearchOpti
         table, looked_up = choose_table(seed, stored, alphabet, letters)
         threshold = 2 * looked_up.count("1") - task.transition
         exact_scores = exact_word_scores(task.transition)
-        run = 0 if "0" in seed else len(seed)
+        run, hit_rate = 0 if "0" in seed else len(seed), DNA.standard ** -looked_up.count("1")
     else:
         table, looked_up = stored if stored.startswith(seed) else check_seed(seed, alphabet), seed
         chances = score_distribution(scoring.matrix.standard_scores, background(alphabet))
-        rate = size_of(task, store).hit_rate
+        chances, rate = word_scores(chances, seed.count("1")), size_of(task, store).hit_rate
         rate *= EFFORTS[options.sensitivity].hits * task.hits
         rate *= PLAIN_SCORE_HITS if options.composition == "none" else 1
-        threshold = scoring.unit * (threshold or threshold_for(chances, seed.count("1"), rate))
+        threshold = threshold or threshold_for(chances, rate)
+        threshold, hit_rate = scoring.unit * threshold, hit_rate_at(chances, threshold)
     rules = SeedRules(
         span=len(looked_up),
         width=alphabet.standard ** (table.count("1") - looked_up.count("1")),
         run=run,
         stride=max(run - len(looked_up), 0) + 1 if stride == 1 else 1,
         window=task.window,
+        hit_rate=hit_rate,
         xdrop=min(scoring.unit * scoring.ungapped.karlin.drop(task.xdrop), LARGEST_XDROP),
     )
     return Words(Reading(table, code, stride), looked_up, threshold, exact_scores, rules)

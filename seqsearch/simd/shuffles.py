@@ -145,16 +145,16 @@ def transpose(
                 vector_pointer(context, builder, letters, source, index, tile), align=1
             )
 
-        def transposed(rows: list[Any], width: int) -> list[Any]:
-            if len(rows) == 1:
-                return rows
-            pairs = list(zip(rows[::2], rows[1::2], strict=True))
-            halves = ([interleave(builder, a, b, width, half) for a, b in pairs] for half in (0, 1))
-            return [column for half in halves for column in transposed(half, 2 * width)]
+        def transposed(row: int, count: int) -> list[Any]:
+            """Half the rows are finished before the rest are loaded, to fit the registers."""
+            if count == 1:
+                return [concatenate(builder, [*map(piece, range(row, LANES, TILE))])]
+            width = count // 2
+            pairs = zip(transposed(row, width), transposed(row + width, width), strict=True)
+            return [interleave(builder, a, b, width, half) for a, b in pairs for half in (0, 1)]
 
-        rows = [concatenate(builder, [*map(piece, range(row, LANES, TILE))]) for row in range(TILE)]
         pointer = vector_pointer(context, builder, out, target, target_index, BYTES)
-        for number, column in enumerate(transposed(rows, 1)):
+        for number, column in enumerate(transposed(0, TILE)):
             builder.store(column, builder.gep(pointer, [shift.type(number)]), align=1)
 
     return types.void(letters, starts, types.intp, types.intp, out, types.intp), emit

@@ -14,15 +14,19 @@ from seqsearch.indexing.shard import NO_LOWERCASE
 from seqsearch.indexing.words import seed_offsets
 from seqsearch.options import SearchOptions
 from seqsearch.scoring.matrix import dna_matrix, standard_matrix
+from seqsearch.search.extending.matches import in_order
 from seqsearch.search.queries import prepare_queries
 from seqsearch.search.seeding.hits import CAPACITY, REACH
 from seqsearch.search.seeding.neighbourhood import (
     CHUNK,
+    hit_rate_at,
     neighbourhood,
     neighbourhoods_of,
     threshold_for,
+    word_scores,
 )
-from seqsearch.search.seeding.segments import find_segments
+from seqsearch.search.seeding.regions import QUERY_SPAN, REGION, Regions
+from seqsearch.search.seeding.segments import Subjects, find_segments, segments_in
 from seqsearch.sequences.alphabet import SEPARATOR
 from seqsearch.stats.karlin import score_distribution
 from tests.oracles import (
@@ -73,7 +77,9 @@ def test_a_dna_word_of_five_has_sixteen_neighbours_within_one_mismatch():
 
 def test_the_threshold_for_a_hit_rate():
     letters = score_distribution(dna_matrix(1, 0).standard_scores, np.full(4, 0.25))
-    assert [threshold_for(letters, 5, words / 4**5) for words in (1.5, 15.5, 16.5)] == [5, 5, 4]
+    words = word_scores(letters, 5)
+    assert [threshold_for(words, count / 4**5) for count in (1.5, 15.5, 16.5)] == [5, 5, 4]
+    assert [hit_rate_at(words, threshold) * 4**5 for threshold in (-1, 4, 6)] == [4**5, 16, 0]
 
 
 def naive_segments(seeding, letters, seed, threshold):
@@ -100,7 +106,7 @@ def naive_segments(seeding, letters, seed, threshold):
             if hit < covered or (rules.window and not is_second):
                 continue
             centre = hit + middle
-            trigger = seeding.triggers[np.searchsorted(seeding.sequences.starts, hit, "right") - 1]
+            trigger = seeding.triggers[hit]
             near = scores[centre - REACH : centre + REACH]
             screened = max(itertools.accumulate(near, lambda a, b: max(a, 0) + b))
             (before, left), (after, right) = walk(scores[centre - 1 :: -1]), walk(scores[centre:])
@@ -116,7 +122,7 @@ def both_ways(query, subjects, task, **options):
     seeding, words = prepare_queries([query.encode()], settings).seeding, settings.words
     (shard,) = database._store.shards
     letters = shard.sequences.letters
-    found = find_segments(seeding, letters, NO_LOWERCASE, shard.table(words.reading))
+    found = segments_in(letters, NO_LOWERCASE, shard.table(words.reading), seeding)
     expected = naive_segments(seeding, letters, words.seed, words.threshold)
     return sorted(map(tuple, found.tolist())), expected
 
@@ -147,6 +153,30 @@ def test_a_word_with_more_hits_than_are_taken_at_once():
     found, expected = both_ways("WWYWWCWW", [subject], "blastp", word_size=2, threshold=22)
     assert found == expected
     assert len(found) > CAPACITY
+
+
+@pytest.mark.parametrize("room", [CAPACITY + 100, 2**20])
+def test_sorting_hits_by_region_changes_no_segment(room):
+    chance = random.Random(0)
+    queries = [random_text(chance, RESIDUES, length) for length in (QUERY_SPAN + 500, 60, 900)]
+    # Each long subject lies across the border of two regions, and X starts no word.
+    subjects = ["X" * (REGION - 1500), mutated(chance, queries[0], RESIDUES, 0.3), queries[1]]
+    subjects += ["X" * (REGION - 1800), mutated(chance, queries[2], RESIDUES, 0.1) * 2]
+    database = database_of(subjects, "protein")
+    settings = database._settings("blastp", SearchOptions(word_size=2, threshold=9, evalue=1e9))
+    seeding = prepare_queries([query.encode() for query in queries], settings).seeding
+    (shard,) = database._store.shards
+    given = Subjects(shard.sequences.letters, NO_LOWERCASE), shard.table(settings.words.reading)
+    plain, by_region = (
+        find_segments(
+            seeding, *given, Regions(np.empty(3 * room, np.uint32), np.zeros(count, np.int64), room)
+        )
+        for count in (0, 3)
+    )
+    assert plain.tolist() != by_region.tolist()
+    assert in_order(plain).tolist() == in_order(by_region).tolist()
+    _, starts, lengths, _ = plain.T
+    assert (starts // REGION != (starts + lengths) // REGION).any()
 
 
 @pytest.mark.parametrize("word_size", [9, 11, 28, 60])

@@ -26,10 +26,10 @@ def digest():
     @numba.njit
     def screen(places, profile, letters, shorts):
         store(shorts, 0, look_up_shorts(load(profile.scores, 0, 32), load(letters, 64, 16)))
-        hits = new_hits()
+        hits, least = new_hits(), np.full(len(profile.rows), 25)
         for hit in range(len(places)):
             hits.queries[hit], hits.subjects[hit] = places[hit, 0], places[hit, 1]
-        return hits.subjects[: screen_hits(hits, len(places), profile, letters, 3, 25)]
+        return hits.subjects[: screen_hits(hits, len(places), profile, letters, 3, least)]
 
     chance, matrix, gaps = np.random.default_rng(0), standard_matrix("BLOSUM62"), Gaps(11, 1)
     text = matrix.alphabet.decode(chance.integers(0, 27, 700, np.uint8).tobytes())

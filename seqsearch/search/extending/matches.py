@@ -89,6 +89,12 @@ def segment_matches(segments: Array, profile: Profile, queries: Packed, subjects
     return table
 
 
+def in_order(segments: Array) -> Array:
+    """By their places. The order in which segments are found depends on the shard."""
+    segment = columns(Segment, segments)
+    return segments[np.argsort(segment.query_start << 32 | segment.subject_start, kind="stable")]
+
+
 def by_pair_and_score(table: Array) -> Array:
     """Each pair's matches together, best first. Ties keep their order, which no shard affects."""
     match = columns(Match, table)

@@ -11,8 +11,8 @@ from seqsearch.indexing.shard import Reading
 from seqsearch.indexing.store import Store
 from seqsearch.sequences.record import mention
 
-THREAD_SIZE = 16 * MEGABYTE  # What a unit of work takes beside its shard.
-THREADS_SHARE, RESULTS_SHARE = 1 / 5, 1 / 16
+THREAD_SIZE = 32 * MEGABYTE  # What a unit of work takes beside its shard.
+THREADS_SHARE, RESULTS_SHARE = 2 / 5, 1 / 16
 COPYING_SIZE = 24 * MEGABYTE  # What it takes, for a while, to cut a piece from a shard.
 
 Turn = list[Part]

@@ -48,7 +48,7 @@ class Workers(Protocol):
 
 class Threads:
     processes = 1
-    seconds_a_unit = 0.06
+    seconds_a_unit = 0.1
 
     def __init__(self, shares: Shares) -> None:
         self.shares, self.threads = shares, shares.threads

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seqsearch.alignment.band import ZERO, every
+from seqsearch.alignment.band import SATURATED, ZERO, every
 from seqsearch.indexing.words import WordTable
 from seqsearch.scoring.profile import Profile, row_start
 from seqsearch.simd.array import Array
@@ -60,8 +60,9 @@ def look_up_words(
     while number < end:
         prefetch(table.offsets, width * at(words.words, min(number + 2 * LOOK_AHEAD, end - 1)))
         coming = width * at(words.words, min(number + LOOK_AHEAD, end - 1))
-        prefetch(table.positions, at(table.offsets, coming))
-        prefetch(table.positions, at(table.offsets, coming) + COPIED - 1)
+        first = at(table.offsets, coming)
+        prefetch(table.positions, first)
+        prefetch(table.positions, max(at(table.offsets, coming + width), first + COPIED) - 1)
         word, query = width * at(words.words, number), np.uint32(at(words.queries, number))
         start = at(table.offsets, word) + done
         listed = at(table.offsets, word + width) - start
@@ -87,15 +88,15 @@ def fetch_window(letters: Array, start: int) -> None:
 
 @leaf
 def screen_hits(
-    hits: Hits, count: int, profile: Profile, letters: Array, middle: int, least: int
+    hits: Hits, count: int, profile: Profile, letters: Array, middle: int, least: Array
 ) -> int:
-    """Keep the hits that have an ungapped score of `least` near them; returns their number.
+    """Keep the hits with an ungapped score of `least[query]` near them; returns their number.
 
     The hits of one query position face the same scores, so each takes a lane of one vector.
     """
-    floor, shift = every(ZERO + min(least, 255) - 1), middle - REACH
-    for lane in range(count, count + LANES):
-        hits.queries[lane], hits.subjects[lane] = 2**31 - 1, hits.subjects[0]
+    shift = middle - REACH
+    store(hits.queries, count, splat(np.uint32(2**31 - 1), LANES))
+    store(hits.subjects, count, splat(hits.subjects[0], LANES))
     for hit in range(min(count, FETCH_AHEAD)):
         fetch_window(letters, at(hits.subjects, hit) + shift)
     kept = first = 0
@@ -117,7 +118,7 @@ def screen_hits(
                         coming = (tile // TILE * FETCHING_COLUMNS + column) * FETCHES + hit
                         place = at(hits.subjects, first + FETCH_AHEAD + coming)
                         fetch_window(letters, place + shift)
-        passed = lanes_above(best, floor)
+        passed = lanes_above(best, every(ZERO + min(at(least, query), SATURATED) - 1))
         while lowest_bit(passed) < lanes:
             hits.subjects[kept] = at(hits.subjects, first + lowest_bit(passed))
             hits.queries[kept] = query

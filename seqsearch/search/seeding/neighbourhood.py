@@ -1,5 +1,6 @@
 """The words that score at least T against a word of the query."""
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
@@ -36,11 +37,17 @@ def neighbourhoods_of(profile: Profile, base: int, seed: str, threshold: int) ->
     return Neighbourhoods(profile.rows, letters, scores, seed_offsets(seed), base, threshold)
 
 
-def threshold_for(letter_scores: Distribution, weight: int, hit_rate: float) -> int:
-    """The lowest T that at most this share of unrelated pairs of words reaches."""
-    words = letter_scores
-    for _ in range(weight - 1):
-        words = words.plus(letter_scores)
+def word_scores(letter_scores: Distribution, weight: int) -> Distribution:
+    """What unrelated pairs of words score."""
+    return functools.reduce(Distribution.plus, [letter_scores] * weight)
+
+
+def hit_rate_at(words: Distribution, threshold: int) -> float:
+    return float(words.chances[max(threshold - words.lowest, 0) :].sum())
+
+
+def threshold_for(words: Distribution, hit_rate: float) -> int:
+    """The lowest T that at most this share of the words reaches."""
     reaching = np.cumsum(words.chances[::-1])[::-1]
     return words.lowest + int((reaching > hit_rate).sum())
 

@@ -17,6 +17,7 @@ class SeedRules(NamedTuple):
     run: int  # Letters that must match in a row, where the table's words are shorter; else 0.
     window: int  # The second hit must lie within this; 0 needs none.
     xdrop: int
+    hit_rate: float  # The share of unrelated pairs of words that seed.
 
     # A run holds a looked-up word at so many positions in a row, so one of them is enough.
     stride: int

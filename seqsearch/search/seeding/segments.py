@@ -17,10 +17,19 @@ from seqsearch.search.seeding.hits import (
     screen_hits,
 )
 from seqsearch.search.seeding.neighbourhood import CHUNK, Neighbourhoods, neighbourhood
+from seqsearch.search.seeding.regions import (
+    QUERY_SPAN,
+    REGION,
+    Regions,
+    is_full,
+    regions_for,
+    sort_into,
+    take_out,
+)
 from seqsearch.search.seeding.seeds import SeedRules, has_earlier_hit, has_run, is_lowercase
-from seqsearch.sequences.packed import Packed, bounds
+from seqsearch.sequences.packed import MARGIN, Packed, bounds
 from seqsearch.simd.array import Array
-from seqsearch.simd.compile import inline, kernel, leaf
+from seqsearch.simd.compile import inline, kernel, leaf, subroutine
 from seqsearch.simd.memory import at, get, put, with_room
 from seqsearch.simd.vector import splat, store
 
@@ -37,7 +46,12 @@ class Seeding(NamedTuple):
     word_profile: Profile  # What scores words: for DNA, 1 for a match and far less for the rest.
     neighbourhoods: Neighbourhoods
     rules: SeedRules
-    triggers: Array  # For each sequence, the least score of a segment.
+    triggers: Array  # int32: for each place, the least score of a segment from a seed there
+
+
+class Subjects(NamedTuple):
+    letters: Array
+    lowercase: Array  # As `is_lowercase` takes it.
 
 
 class Found(NamedTuple):
@@ -46,6 +60,13 @@ class Found(NamedTuple):
     segments: Array
     earlier: Array
     newest: Array
+    total: int
+
+
+@subroutine
+def new_found() -> Found:
+    segments, earlier = np.empty((CAPACITY, 4), np.int64), np.empty(CAPACITY, np.int64)
+    return Found(segments, earlier, np.zeros(DIAGONAL_SLOTS, np.int64), np.int64(0))
 
 
 @leaf
@@ -68,15 +89,15 @@ def collect_words(
 
 
 @inline
-def is_covered(found: Found, query: int, subject: int) -> bool:
-    """Whether a segment already runs through this pair. Those that end before it are unchained."""
+def is_covered(found: Found, query: int, subject: int, region_end: int) -> bool:
+    """Whether a segment already runs through this pair. Those now out of reach are unchained."""
     links, link = found.newest, (subject - query) % DIAGONAL_SLOTS
     while at(links, link):
         number = at(links, link) - 1
-        segment = get(Segment, found.segments, number)
-        if segment.query_start + segment.length <= query:
+        query_start, subject_start, length, _ = get(Segment, found.segments, number)
+        if query_start + length <= query and subject_start + length <= region_end:
             links[link] = found.earlier[number]
-        elif segment.subject_start - segment.query_start == subject - query:
+        elif subject_start - query_start == subject - query:
             return True
         else:
             links, link = found.earlier, number
@@ -85,21 +106,16 @@ def is_covered(found: Found, query: int, subject: int) -> bool:
 
 @leaf
 def extend_seeds(
-    seeding: Seeding,
-    hits: Hits,
-    hit_count: int,
-    letters: Array,
-    lowercase: Array,
-    trigger: int,
-    found: Found,
-    count: int,
+    seeding: Seeding, subjects: Subjects, hits: Hits, hit_count: int, region_end: int, found: Found
 ) -> int:
-    """Add the segments that the hits give to the first `count`, and return the new count."""
-    _, hidden, profile, word_profile, neighbourhoods, rules, _ = seeding
-    middle = rules.span // 2
+    """Add the segments that the hits give, and return the new count."""
+    _, hidden, profile, word_profile, neighbourhoods, rules, triggers = seeding
+    (letters, lowercase), middle, count = subjects, rules.span // 2, found.total
     for hit in range(hit_count):
         query, subject = at(hits.queries, hit), at(hits.subjects, hit)
-        if is_covered(found, query, subject) or is_lowercase(lowercase, subject + middle):
+        if is_covered(found, query, subject, region_end) or is_lowercase(
+            lowercase, subject + middle
+        ):
             continue
         if rules.run and not has_run(word_profile, hidden, letters, query, subject, rules.run):
             continue
@@ -108,7 +124,7 @@ def extend_seeds(
         ):
             continue
         segment = extend_ungapped(profile, letters, query + middle, subject + middle, rules.xdrop)
-        if segment.score >= trigger:
+        if segment.score >= at(triggers, query):
             slot = (subject - query) % DIAGONAL_SLOTS
             put(found.segments, count, segment)
             found.earlier[count], found.newest[slot] = found.newest[slot], count + 1
@@ -116,32 +132,63 @@ def extend_seeds(
     return count
 
 
+@subroutine
+def with_hits(
+    found: Found, seeding: Seeding, subjects: Subjects, hits: Hits, count: int, region_end: int
+) -> Found:
+    """Screen and extend hits that all lie before `region_end`."""
+    middle = seeding.rules.span // 2
+    kept = screen_hits(hits, count, seeding.profile, subjects.letters, middle, seeding.triggers)
+    room = found.total + kept
+    arrays = with_room(found.segments, room), with_room(found.earlier, room), found.newest
+    total = extend_seeds(seeding, subjects, hits, kept, region_end, Found(*arrays, found.total))
+    return Found(*arrays, total)
+
+
+@subroutine
+def with_regions(
+    found: Found, seeding: Seeding, subjects: Subjects, hits: Hits, regions: Regions, first: int
+) -> Found:
+    """Screen and extend the hits that wait in the regions, whose queries count from `first`."""
+    for region, waiting in enumerate(regions.counts):
+        for done in range(0, waiting, CAPACITY):
+            count = take_out(regions, region, done, first, hits)
+            found = with_hits(found, seeding, subjects, hits, count, (region + 1) * REGION)
+        regions.counts[region] = 0
+    return found
+
+
 @kernel
-def find_segments(seeding: Seeding, letters: Array, lowercase: Array, table: WordTable) -> Array:
-    """A table of every Segment that grows from a seed and reaches its query's trigger."""
-    rules = seeding.rules
+def find_segments(
+    seeding: Seeding, subjects: Subjects, table: WordTable, regions: Regions
+) -> Array:
+    rules, size = seeding.rules, len(subjects.letters)
     # Memory is claimed as it is touched, so room for every word costs nothing.
     room = (len(table.offsets) - 1) // rules.width + WORDS_AT_ONCE + CHUNK
     words = Words(np.empty(room, np.int32), np.empty(room, np.int32))
-    scratch, hits = np.empty((4, room), np.int32), new_hits()
-    segments, earlier = np.empty((CAPACITY, 4), np.int64), np.empty(CAPACITY, np.int64)
-    newest, count = np.zeros(DIAGONAL_SLOTS, np.int64), 0
-    for number, trigger in enumerate(seeding.triggers):
+    scratch, hits, found = np.empty((4, room), np.int32), new_hits(), new_found()
+    first = MARGIN
+    for number in range(len(seeding.sequences.starts) - 1):
         position, end = bounds(seeding.sequences, number)
         while position < end:
-            word_count, position = collect_words(seeding, position, end, scratch, words)
-            cursor = Cursor(0, 0)
+            if position >= first + QUERY_SPAN:
+                found = with_regions(found, seeding, subjects, hits, regions, first)
+                first = position
+            last, cursor = min(end, first + QUERY_SPAN), Cursor(0, 0)
+            word_count, position = collect_words(seeding, position, last, scratch, words)
             while cursor.word < word_count:
-                hit_count, cursor = look_up_words(
-                    words, word_count, cursor, table, rules.width, hits
-                )
-                kept = screen_hits(
-                    hits, hit_count, seeding.profile, letters, rules.span // 2, trigger
-                )
-                segments, earlier = (
-                    with_room(segments, count + kept),
-                    with_room(earlier, count + kept),
-                )
-                found = Found(segments, earlier, newest)
-                count = extend_seeds(seeding, hits, kept, letters, lowercase, trigger, found, count)
-    return segments[:count]
+                count, cursor = look_up_words(words, word_count, cursor, table, rules.width, hits)
+                if not len(regions.counts):
+                    found = with_hits(found, seeding, subjects, hits, count, size)
+                    continue
+                sort_into(regions, hits, count, first)
+                if is_full(regions):
+                    found = with_regions(found, seeding, subjects, hits, regions, first)
+    found = with_regions(found, seeding, subjects, hits, regions, first)
+    return found.segments[: found.total]
+
+
+def segments_in(letters: Array, lowercase: Array, table: WordTable, seeding: Seeding) -> Array:
+    """A table of every Segment that grows from a seed and reaches its query's trigger."""
+    regions = regions_for(len(letters), seeding.rules.hit_rate)
+    return find_segments(seeding, Subjects(letters, lowercase), table, regions)
