@@ -52,12 +52,13 @@ def cell(
 
 
 @leaf
-def stage(letters: Array, band: Band, count: int, staging: Array, place: int) -> None:
-    """Copy `count` letters of a band, with separators wherever they overhang the subject."""
+def stage(
+    letters: Array, subject: tuple[int, int], first: int, count: int, staging: Array, place: int
+) -> None:
+    """Copy `count` letters from `first` on, with separators wherever they overhang the subject."""
     for offset in range(0, count, TILE):
         store(staging, place + offset, splat(np.uint8(SEPARATOR), TILE))
-    first = band.subject_start
-    start, end = bounds_around(letters, band.inside, first, first + count)
+    start, end = max(subject[0], first), min(subject[1], first + count)
     copy(staging, place + start - first, letters, start, max(end - start, 0))
 
 
@@ -108,7 +109,10 @@ def band_scores(profile: Profile, letters: Array, bands: Array, width: int, gaps
             band = get(Band, bands, first + count)
             if band.start != leader.start or band.end != leader.end:
                 break
-            stage(letters, band, length, staging, count * longest)
+            subject = bounds_around(
+                letters, band.inside, band.subject_start, band.subject_start + length
+            )
+            stage(letters, subject, band.subject_start, length, staging, count * longest)
             later = get(Band, bands, min(first + count + LANES, len(bands) - 1))
             for line in range(0, min(length + 64, 256), 64):
                 prefetch(letters, later.subject_start + line)

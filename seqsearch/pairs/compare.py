@@ -136,7 +136,6 @@ class Aligner:
         program = "blastn" if self.alphabet is DNA else "blastp"
         return SearchSummary(
             program=program,
-            task=program,
             matrix=matrix.name,
             match=match,
             mismatch=mismatch,

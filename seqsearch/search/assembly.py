@@ -25,7 +25,6 @@ def summarise(settings: Settings) -> SearchSummary:
     gap_open, gap_extend = (cost / scoring.unit for cost in scoring.gaps)
     return SearchSummary(
         program=task.program.name,
-        task=settings.name,
         matrix=scoring.matrix.name,
         match=match,
         mismatch=mismatch,

@@ -32,11 +32,9 @@ class Queries(NamedTuple):
     lengths: Array  # Of the queries as given.
     seeding: Seeding
     masked_rows: Array  # The profile's rows for an adjusted matrix: X where complexity is low.
-    biases: Array | None  # For each place, how much more is asked of a segment there.
+    band_scores: Array  # For each place, what the surroundings of a segment there must score.
     nats: Array  # The scores of the profile's positions before rounding.
-    spaces: SearchSpaces  # For each context, as are the next.
-    band_scores: Array  # What a segment's surroundings must score.
-    reported_scores: Array  # About what an alignment must score.
+    spaces: SearchSpaces  # For each context.
     fits: Fit | None = None  # Where statistics come from a regression.
 
 
@@ -67,6 +65,27 @@ def position_profile(readings: Packed, nats: Array, scoring: Scoring) -> Profile
     return make_profile(rows, np.vstack((matrix, scores)))
 
 
+def demands(
+    readings: Packed, profile: Profile, reported: Array, settings: Settings
+) -> tuple[Array, Array]:
+    """For each place, what a segment must score, and what its surroundings must."""
+
+    def placed(values: Array) -> Array:
+        return at_each_place(readings, values.astype(np.int32))
+
+    trigger = max(settings.trigger, 1)
+    if settings.task.max_gap is not None:  # A piece of a chain need not be significant alone.
+        everywhere = np.full(len(readings.letters), trigger, np.int32)
+        return everywhere, everywhere
+    triggers = np.clip(reported, 1, trigger).astype(np.int64)
+    bands = placed(triggers + (settings.effort.band * (reported - triggers)).astype(np.int64))
+    if settings.adjustment.scale:
+        most = settings.scoring.ungapped.karlin.drop(MOST_BITS)
+        bias = biases(profile, readings.letters, most)
+        bands = np.minimum(bands + bias, placed(np.ceil(reported)))
+    return placed(triggers), bands
+
+
 def prepare_queries(
     texts: Sequence[bytes], settings: Settings, profiles: Sequence[Array] = ()
 ) -> Queries:
@@ -85,18 +104,13 @@ def prepare_queries(
     lambda_, k, _ = scoring.constants.karlin
     evalue = max(settings.options.evalue, STRICTEST_SCREEN)
     reported = scoring.unit * np.log(np.maximum(k * spaces.sizes / evalue, 1)) / lambda_
-    triggers = np.clip(reported, 1, max(settings.trigger, 1)).astype(np.int64)
-    band_scores = triggers + (settings.effort.band * (reported - triggers)).astype(np.int64)
-    if settings.task.max_gap is not None:  # A piece of a chain need not be significant alone.
-        triggers = band_scores = np.full_like(triggers, max(settings.trigger, 1))
+    triggers, band_scores = demands(readings, profile, reported, settings)
+    if settings.task.max_gap is not None:
         profile = coarsened(profile, settings.trigger)
 
     masks, masked_rows = masks_of(texts, records, readings, settings), profile.rows
     if settings.adjustment.scale and not profiles:
         masked_rows = np.where(masks.low_complexity, np.uint16(UNKNOWN_RESIDUE), profile.rows)
-    bias = None
-    if settings.adjustment.scale:
-        bias = biases(profile, readings.letters, scoring.ungapped.karlin.drop(MOST_BITS))
     seeding = Seeding(
         readings,
         masks.hidden,
@@ -104,15 +118,13 @@ def prepare_queries(
         word_profile,
         neighbourhoods_of(word_profile, settings.alphabet.standard, words.seed, words.threshold),
         words.rules,
-        at_each_place(readings, triggers.astype(np.int32)),
+        triggers,
     )
     return Queries(
         records.lengths,
         seeding,
         masked_rows,
-        bias,
+        band_scores,
         exact_scores(profiles),
         spaces,
-        band_scores,
-        reported,
     )

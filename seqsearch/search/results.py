@@ -153,7 +153,6 @@ class SearchSummary(NamedTuple):
     """What a report says about how a query was searched."""
 
     program: str  # blastp, blastn, blastx, tblastn or tblastx: which sides are DNA, or translated.
-    task: str
     matrix: str  # Empty where `match` and `mismatch` give the scores.
     match: int
     mismatch: int

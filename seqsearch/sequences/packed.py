@@ -85,8 +85,3 @@ def at_each_place(sequences: Packed, values: Array) -> Array:
     """Each sequence's value, for each of its letters and its padding; 0 in the margins."""
     counts = np.diff(sequences.starts, prepend=0, append=len(sequences.letters))
     return np.repeat(np.pad(values, 1), counts)
-
-
-def sequence_numbers(sequences: Packed, places: Array) -> Array:
-    """Which sequence each place lies in."""
-    return np.searchsorted(sequences.starts, places, "right") - 1

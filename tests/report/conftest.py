@@ -111,7 +111,6 @@ def search_summary(program):
     dna = program == "blastn"
     return SearchSummary(
         program=program,
-        task=program,
         matrix="" if dna else "BLOSUM62",
         match=2,
         mismatch=-3,

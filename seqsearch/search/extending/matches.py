@@ -92,13 +92,14 @@ def segment_matches(segments: Array, profile: Profile, queries: Packed, subjects
 def in_order(segments: Array) -> Array:
     """By their places. The order in which segments are found depends on the shard."""
     segment = columns(Segment, segments)
-    return segments[np.argsort(segment.query_start << 32 | segment.subject_start, kind="stable")]
+    order = np.argsort(segment.query_start << 32 | segment.subject_start, kind="stable")
+    return segments.take(order, axis=0)
 
 
 def by_pair_and_score(table: Array) -> Array:
     """Each pair's matches together, best first. Ties keep their order, which no shard affects."""
     match = columns(Match, table)
-    return table[np.lexsort((-match.score, match.context << 32 | match.subject))]
+    return table.take(np.lexsort((-match.score, match.context << 32 | match.subject)), axis=0)
 
 
 @subroutine

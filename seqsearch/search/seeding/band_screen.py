@@ -4,19 +4,48 @@ Most segments are chance, and a gapped extension of each would take most of a se
 banded alignment of their surroundings, many to a vector, tells the hopeful ones far more cheaply.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from seqsearch.alignment.band import SATURATED, band_scores
+from seqsearch.alignment.band import SATURATED, Band, band_scores
 from seqsearch.alignment.ungapped import Segment
 from seqsearch.search.queries import Queries
 from seqsearch.search.settings import Settings
-from seqsearch.sequences.packed import PADDING, Packed, sequence_numbers
+from seqsearch.sequences.packed import Packed, bounds, last_not_above
 from seqsearch.simd.array import Array
-from seqsearch.simd.memory import columns
+from seqsearch.simd.compile import inline, kernel
+from seqsearch.simd.memory import at, columns, get, put
 
-STRETCH = 32  # Segments centred in one stretch of the query share its rows, and so a vector.
-REACH = 48
+
+class Shape(NamedTuple):
+    """Segments centred in one stretch of the query share their band's rows, and so a vector."""
+
+    stretch: int
+    reach: int  # On each side of the stretch.
+
+
+# DNA has fewer segments to fill the lanes with.
+SHAPES = {"protein": Shape(32, 48), "dna": Shape(64, 32)}
 WIDTH = 32
+
+
+@inline
+def band_around(segment: Segment, queries: Packed, shape: Shape) -> Band:
+    half, diagonal = segment.length // 2, segment.subject_start - segment.query_start
+    middle = segment.query_start + half
+    first, end = bounds(queries, last_not_above(queries.starts, middle))
+    stretch = middle - (middle - first) % shape.stretch
+    start, end = max(stretch - shape.reach, first), min(stretch + shape.stretch + shape.reach, end)
+    return Band(start, end, segment.subject_start + half, start + diagonal - WIDTH // 2)
+
+
+@kernel
+def bands_around(segments: Array, chosen: Array, queries: Packed, shape: Shape) -> Array:
+    bands = np.empty((len(chosen), 4), np.int64)
+    for number in range(len(chosen)):
+        put(bands, number, band_around(get(Segment, segments, at(chosen, number)), queries, shape))
+    return bands
 
 
 def screen_segments(
@@ -24,29 +53,13 @@ def screen_segments(
 ) -> Array:
     if settings.task.ungapped:
         return segments
-    sequences = queries.seeding.sequences
-    contexts = sequence_numbers(sequences, columns(Segment, segments).query_start)
-    needed = queries.band_scores[contexts]
-    if queries.biases is not None:
-        middles = columns(Segment, segments).query_start + columns(Segment, segments).length // 2
-        needed = np.minimum(needed + queries.biases[middles], queries.reported_scores[contexts])
-    hopeful = columns(Segment, segments).score >= needed
+    segment, seeding = columns(Segment, segments), queries.seeding
+    middles = segment.query_start + (segment.length >> 1)
+    needed = queries.band_scores[middles]
+    hopeful = segment.score >= needed
     weak = np.flatnonzero(~hopeful)
-    segment, contexts = columns(Segment, segments[weak]), contexts[weak]
-    first, end = sequences.starts[contexts], sequences.starts[contexts + 1] - PADDING
-    middle = segment.query_start + segment.length // 2
-    stretch = middle - (middle - first) % STRETCH
-    start = np.maximum(stretch - REACH, first)
-    bands = (  # The fields of Band.
-        start,
-        np.minimum(stretch + STRETCH + REACH, end),
-        segment.subject_start + segment.length // 2,
-        segment.subject_start - segment.query_start + start - WIDTH // 2,
-    )
-    order = np.argsort(stretch)
-    table = np.stack(bands, axis=1)[order]
-    scores = band_scores(
-        queries.seeding.profile, subjects.letters, table, WIDTH, settings.scoring.gaps
-    )
-    hopeful[weak[order]] = scores >= np.minimum(needed[weak[order]], SATURATED)
-    return segments[hopeful]
+    weak = weak[np.argsort(middles[weak])]
+    bands = bands_around(segments, weak, seeding.sequences, SHAPES[settings.alphabet.name])
+    scores = band_scores(seeding.profile, subjects.letters, bands, WIDTH, settings.scoring.gaps)
+    hopeful[weak] = scores >= np.minimum(needed[weak], SATURATED)
+    return segments.compress(hopeful, axis=0)

@@ -60,6 +60,17 @@ def best_word_score(neighbourhoods: Neighbourhoods, position: int) -> int:
     return score
 
 
+@inline
+def best_word(neighbourhoods: Neighbourhoods, position: int) -> tuple[int, int]:
+    """The word, and how much less the second best scores."""
+    word, lead = 0, -NEVER
+    for offset in neighbourhoods.offsets:
+        row = at(neighbourhoods.rows, position + offset) * RANKS
+        word = word * neighbourhoods.base + at(neighbourhoods.letters, row)
+        lead = min(lead, at(neighbourhoods.scores, row) - at(neighbourhoods.scores, row + 1))
+    return word, lead
+
+
 @leaf
 def neighbourhood(
     neighbourhoods: Neighbourhoods, position: int, scratch: Array, words: Array, count: int
@@ -70,9 +81,13 @@ def neighbourhood(
     beginning leads to a word. The best word always counts, even if it scores less than T.
     `scratch` has four rows, each as long as the largest neighbourhood and a chunk.
     """
-    best, length = best_word_score(neighbourhoods, position), scratch.shape[1]
+    spare = max(best_word_score(neighbourhoods, position) - neighbourhoods.threshold, 0)
+    words[count], lead = best_word(neighbourhoods, position)
+    if lead > spare:  # As with every exact word of DNA.
+        return count + 1
     # Beside each beginning of a word stands how much it may still lose against the best word.
-    scratch[0, 0], scratch[1, 0] = 0, max(best - neighbourhoods.threshold, 0)
+    scratch[0, 0], scratch[1, 0] = 0, spare
+    length = scratch.shape[1]
     source, target, beginnings = 0, 2 * length, 1
     for offset in neighbourhoods.offsets:
         row, grown = at(neighbourhoods.rows, position + offset) * RANKS, 0

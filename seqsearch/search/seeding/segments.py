@@ -66,7 +66,7 @@ class Found(NamedTuple):
 @subroutine
 def new_found() -> Found:
     segments, earlier = np.empty((CAPACITY, 4), np.int64), np.empty(CAPACITY, np.int64)
-    return Found(segments, earlier, np.zeros(DIAGONAL_SLOTS, np.int64), np.int64(0))
+    return Found(segments, earlier, np.zeros(DIAGONAL_SLOTS, np.int64), 0)
 
 
 @leaf
