@@ -31,7 +31,6 @@ from seqsearch.simd.vector import (
     maximum,
     running_maximum,
     shift_in,
-    splat_last,
     store,
 )
 
@@ -56,9 +55,9 @@ def fill_row(grid: Grid, gaps: Gaps, row: int, first: int, last: int) -> None:
         store(insertions, column, inserted)
         here = maximum(maximum(shift_in(above, before) + scores, inserted), floor)
         # With the ramp added, the best gap from the left is a running maximum.
-        leading = running_maximum(here + ramp)
+        leading, last = running_maximum(here + ramp)
         store(cells, column, maximum(here, maximum(leading, carried) - deletion_costs))
-        carried = maximum(splat_last(leading), carried) - block_cost
+        carried = maximum(last, carried) - block_cost
 
 
 @kernel

@@ -127,8 +127,8 @@ def fill(
             here = maximum(maximum(shift_in(above, before) + scores, inserted), every(0))
             row_best = maximum(row_best, here)
             # With the ramp added, the best gap from the left is a running maximum.
-            leading = maximum(running_maximum(here + ramp), carried)
-            carried = splat_last(leading) - block_cost
+            leading, last = running_maximum(here + ramp)
+            leading, carried = maximum(leading, carried), maximum(last, carried) - block_cost
             here = zero_unless_above(maximum(here, leading - deletion_costs), floor)
             store(cells, offset + column, here)
             column += BLOCK

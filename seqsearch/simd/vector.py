@@ -115,20 +115,31 @@ def splat_last(builder: Any, vector: Any, values: Any) -> Any:
     return shuffle(builder, values, values, [vector.lanes - 1] * vector.lanes)
 
 
-@unary
-def running_maximum(builder: Any, vector: Any, values: Any) -> Any:
-    """In each lane the largest value up to it, for values that are not negative."""
-    step = 1
-    while step < vector.lanes:
-        # The upper half of each group of 2 * step lanes learns the lower half's maximum.
-        sources = (
-            (lane | step - 1) - step if lane & step else vector.lanes
-            for lane in range(vector.lanes)
-        )
-        lower = shuffle(builder, values, vector.llvm(None), sources)
-        values = emit_maximum(builder, vector, values, lower)
-        step *= 2
-    return values
+@intrinsic
+def running_maximum(_: Any, vector: Any) -> Any:
+    """In each lane the largest value up to it, and the largest of all. None may be negative."""
+    lanes, result = range(vector.lanes), types.UniTuple(vector, 2)
+    group = min(128 // vector.element.bitwidth, vector.lanes)
+
+    def emit(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        def picked(values: Any, sources: Iterable[int]) -> Any:
+            return shuffle(builder, values, vector.llvm(None), sources)
+
+        running, step, zero = arguments[0], 1, vector.lanes
+        while step < group:
+            # The upper half of each 2 * step lanes learns the lower half's maximum.
+            lower = picked(running, ((i | step - 1) - step if i & step else zero for i in lanes))
+            running, step = emit_maximum(builder, vector, running, lower), 2 * step
+        # Moves between groups of 128 bits are slow, so one move serves both results.
+        overall = picked(running, (i | group - 1 for i in lanes))
+        while step < vector.lanes:
+            other = picked(overall, (i ^ step for i in lanes))
+            lower = picked(other, (i if i & step else zero for i in lanes))
+            running = emit_maximum(builder, vector, running, lower)
+            overall, step = emit_maximum(builder, vector, overall, other), 2 * step
+        return context.make_tuple(builder, result, (running, overall))
+
+    return result(vector), emit
 
 
 @intrinsic

@@ -27,7 +27,7 @@ def operate(first, second, out):
             v.reverse(a),
             v.splat_last(a),
             v.splat(first[3], WIDTH),
-            v.running_maximum(v.maximum(a, zero)),
+            *v.running_maximum(v.maximum(a, zero)),
         )
     ):
         v.store(out, row * WIDTH, result)
@@ -45,12 +45,13 @@ def test_integer_lanes_saturate(kind):
     for trial in range(100):
         a, b = chance.choice([low, high, -1, 0, *chance.integers(low, high, 6)], (2, WIDTH))
         b = b if trial else a
-        out = np.zeros((10, WIDTH), kind)
+        out = np.zeros((11, WIDTH), kind)
         numbers = operate(a.astype(kind), b.astype(kind), out)
         expected = (
             *(np.clip(exact, low, high) for exact in (a + b, a - b)),
             *(a & b, np.maximum(a, b), np.where(a > b, a, 0), [b[-1], *a[:-1]], a[::-1]),
             *([a[-1]] * WIDTH, [a[3]] * WIDTH, np.maximum.accumulate(a.clip(0))),
+            [a.clip(0).max()] * WIDTH,
         )
         np.testing.assert_array_equal(out, expected)
         first = np.append(np.flatnonzero(a > b), 64)[0]
