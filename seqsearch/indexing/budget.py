@@ -12,7 +12,7 @@ from seqsearch.sequences.alphabet import PROTEIN, Alphabet
 from seqsearch.sequences.packed import PADDING
 
 MEGABYTE = 2**20
-OWN_SIZE = 145 * MEGABYTE  # Python, numpy, LLVM and the kernels, with some to spare.
+OWN_SIZE = 115 * MEGABYTE  # Python, numpy, LLVM and the kernels, with some to spare.
 LEAST_LIMIT = 250 * MEGABYTE
 DEFAULT_SHARE = 0.8  # A job has other processes too, such as those of its pipe.
 

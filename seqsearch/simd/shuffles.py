@@ -70,13 +70,14 @@ def look_up_wide(builder: Any, table: Any, letters: Any, form: str) -> Any:
             builder, table, table, range(2 * start + byte, 2 * (start + count), 2)
         )
 
-    if form == "neon":
-        low, high = (look_up_neon(builder, plane(byte), letters) for byte in (0, 1))
-    else:
-        first, second = (concatenate(builder, [plane(0)(i, 16), plane(1)(i, 16)]) for i in (0, 16))
-        low = high = two_byte_shuffles(builder, first, second, concatenate(builder, [letters] * 2))
-    interleaved = shuffle(builder, low, high, (i + half for i in range(16) for half in (0, 16)))
-    return builder.bitcast(interleaved, ir.VectorType(ir.IntType(16), 16))
+    shorts = ir.VectorType(ir.IntType(16), 16)
+    if form == "neon":  # LLVM 20 crashes on a shuffle of two of these look-ups.
+        low, high = (builder.zext(look_up_neon(builder, plane(i), letters), shorts) for i in (0, 1))
+        return builder.or_(low, builder.shl(high, shorts([8] * 16)))
+    first, second = (concatenate(builder, [plane(0)(i, 16), plane(1)(i, 16)]) for i in (0, 16))
+    both = two_byte_shuffles(builder, first, second, concatenate(builder, [letters] * 2))
+    interleaved = shuffle(builder, both, both, (i + half for i in range(16) for half in (0, 16)))
+    return builder.bitcast(interleaved, shorts)
 
 
 @intrinsic

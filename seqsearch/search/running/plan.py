@@ -9,10 +9,11 @@ from seqsearch.indexing.groups import READER_SIZE
 from seqsearch.indexing.parts import Part
 from seqsearch.indexing.shard import Reading
 from seqsearch.indexing.store import Store
+from seqsearch.search.seeding.regions import SHARD_SIZES, WAITING_SIZE
 from seqsearch.sequences.record import mention
 
-THREAD_SIZE = 32 * MEGABYTE  # What a unit of work takes beside its shard.
-THREADS_SHARE, RESULTS_SHARE = 2 / 5, 1 / 16
+THREAD_SIZE = 16 * MEGABYTE  # What a unit of work takes beside its shard.
+THREADS_SHARE, RESULTS_SHARE = 1 / 5, 1 / 16
 COPYING_SIZE = 24 * MEGABYTE  # What it takes, for a while, to cut a piece from a shard.
 
 Turn = list[Part]
@@ -35,7 +36,10 @@ def share_out(budget: Budget, threads: int, held: int = 0) -> Shares:
     room = max(budget.room - held, budget.room // 2)
     threads = max(min(threads, int(THREADS_SHARE * room / THREAD_SIZE)), 1)
     results = int(RESULTS_SHARE * room)
-    return Shares(budget, threads, results, room - results - threads * THREAD_SIZE)
+    shards = room - results - threads * THREAD_SIZE
+    # Only a large shard has its hits sorted, and with its table it takes five bytes a letter.
+    sorting = threads * WAITING_SIZE if shards > 5 * SHARD_SIZES[0] else 0
+    return Shares(budget, threads, results, shards - sorting)
 
 
 def held_bytes(store: Store) -> int:

@@ -19,6 +19,7 @@ REGION_BITS = 21
 REGION = 2**REGION_BITS
 QUERY_SPAN = 2 ** (32 - REGION_BITS)  # A hit's two places fit in 32 bits.
 WAITING = 2**22  # Hits in all the regions together.
+WAITING_SIZE = 4 * WAITING
 SHARD_SIZES = 2**24, 2**28  # Less stays in the cache anyway; more leaves a region too few hits.
 LEAST_HITS = 48  # Of a query position in a region. Fewer would leave the screen's vectors empty.
 WRITE_AHEAD = 32

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seqsearch.alignment.ungapped import Segment, extend_ungapped
+from seqsearch.alignment.ungapped import extend_ungapped
 from seqsearch.indexing.words import WordTable
 from seqsearch.scoring.profile import Profile
+from seqsearch.search.seeding.found import Found, is_covered, new_found, note_segment, with_room_for
 from seqsearch.search.seeding.hits import (
     CAPACITY,
     Cursor,
@@ -29,12 +30,11 @@ from seqsearch.search.seeding.regions import (
 from seqsearch.search.seeding.seeds import SeedRules, has_earlier_hit, has_run, is_lowercase
 from seqsearch.sequences.packed import MARGIN, Packed, bounds
 from seqsearch.simd.array import Array
-from seqsearch.simd.compile import inline, kernel, leaf, subroutine
-from seqsearch.simd.memory import at, get, put, with_room
+from seqsearch.simd.compile import kernel, leaf, subroutine
+from seqsearch.simd.memory import at
 from seqsearch.simd.vector import splat, store
 
 WORDS_AT_ONCE = 2048
-DIAGONAL_SLOTS = 2**14
 
 
 class Seeding(NamedTuple):
@@ -52,21 +52,6 @@ class Seeding(NamedTuple):
 class Subjects(NamedTuple):
     letters: Array
     lowercase: Array  # As `is_lowercase` takes it.
-
-
-class Found(NamedTuple):
-    """Segments, chained by diagonal from the newest back. Links count from 1; 0 ends a chain."""
-
-    segments: Array
-    earlier: Array
-    newest: Array
-    total: int
-
-
-@subroutine
-def new_found() -> Found:
-    segments, earlier = np.empty((CAPACITY, 4), np.int64), np.empty(CAPACITY, np.int64)
-    return Found(segments, earlier, np.zeros(DIAGONAL_SLOTS, np.int64), 0)
 
 
 @leaf
@@ -88,22 +73,6 @@ def collect_words(
     return count, position
 
 
-@inline
-def is_covered(found: Found, query: int, subject: int, region_end: int) -> bool:
-    """Whether a segment already runs through this pair. Those now out of reach are unchained."""
-    links, link = found.newest, (subject - query) % DIAGONAL_SLOTS
-    while at(links, link):
-        number = at(links, link) - 1
-        query_start, subject_start, length, _ = get(Segment, found.segments, number)
-        if query_start + length <= query and subject_start + length <= region_end:
-            links[link] = found.earlier[number]
-        elif subject_start - query_start == subject - query:
-            return True
-        else:
-            links, link = found.earlier, number
-    return False
-
-
 @leaf
 def extend_seeds(
     seeding: Seeding, subjects: Subjects, hits: Hits, hit_count: int, region_end: int, found: Found
@@ -113,9 +82,9 @@ def extend_seeds(
     (letters, lowercase), middle, count = subjects, rules.span // 2, found.total
     for hit in range(hit_count):
         query, subject = at(hits.queries, hit), at(hits.subjects, hit)
-        if is_covered(found, query, subject, region_end) or is_lowercase(
-            lowercase, subject + middle
-        ):
+        if is_covered(found, query, subject, region_end):
+            continue
+        if is_lowercase(lowercase, subject + middle):
             continue
         if rules.run and not has_run(word_profile, hidden, letters, query, subject, rules.run):
             continue
@@ -125,9 +94,7 @@ def extend_seeds(
             continue
         segment = extend_ungapped(profile, letters, query + middle, subject + middle, rules.xdrop)
         if segment.score >= at(triggers, query):
-            slot = (subject - query) % DIAGONAL_SLOTS
-            put(found.segments, count, segment)
-            found.earlier[count], found.newest[slot] = found.newest[slot], count + 1
+            note_segment(found, count, segment)
             count += 1
     return count
 
@@ -139,10 +106,9 @@ def with_hits(
     """Screen and extend hits that all lie before `region_end`."""
     middle = seeding.rules.span // 2
     kept = screen_hits(hits, count, seeding.profile, subjects.letters, middle, seeding.triggers)
-    room = found.total + kept
-    arrays = with_room(found.segments, room), with_room(found.earlier, room), found.newest
-    total = extend_seeds(seeding, subjects, hits, kept, region_end, Found(*arrays, found.total))
-    return Found(*arrays, total)
+    found = with_room_for(found, kept)
+    total = extend_seeds(seeding, subjects, hits, kept, region_end, found)
+    return Found(found.segments, found.earlier, found.newest, total)
 
 
 @subroutine
@@ -167,7 +133,7 @@ def find_segments(
     room = (len(table.offsets) - 1) // rules.width + WORDS_AT_ONCE + CHUNK
     words = Words(np.empty(room, np.int32), np.empty(room, np.int32))
     scratch, hits, found = np.empty((4, room), np.int32), new_hits(), new_found()
-    first = MARGIN
+    first = MARGIN  # The query position that the regions count from.
     for number in range(len(seeding.sequences.starts) - 1):
         position, end = bounds(seeding.sequences, number)
         while position < end:
