@@ -42,6 +42,7 @@ BAND, CENTRE, INTERVAL = STRIDE, STRIDE // 2, 16
 EACH_INTERVAL = sum(1 << bit for bit in range(0, BAND, INTERVAL))
 LONGEST_GAP = CENTRE - 4  # An X that pays for a longer gap needs the general extension.
 BASE_BITS, PLAIN_BASES = DNA.identity_mask, DNA.standard
+ENTERING = -1 << BAND - 1  # The bit of the row that comes into the band next. It always rises.
 NOWHERE = -(2**40)
 
 
@@ -81,20 +82,22 @@ def facing(
 
 @inline
 def matching_rows(queries: Array, letters: Array, ray: Ray, top: int, column: int) -> int:
+    """Rows before the start may match too: no path through them is shorter."""
     ours = bases(queries, nth(ray.query, ray.direction, top), ray.direction)
     theirs = at(letters, nth(ray.subject, ray.direction, column)) & BASE_BITS
-    same = lanes_equal(ours, every(theirs))
-    return same & -1 << min(max(1 - top, 0), BAND - 1)
+    return lanes_equal(ours, every(theirs))
 
 
 @inline
 def next_column(last: Column, matching: int) -> Column:
-    """One column on, and one row down."""
-    rising, falling = down(last.rising, 1) | -1 << BAND - 1, down(last.falling, 1)
-    level = ((matching & rising) + rising) ^ rising | matching | falling
-    gaining, losing = (falling | ~(level | rising)) << 1 | 1, (rising & level) << 1
-    corner = last.corner + (~level & 1)
-    return Column(last.top + 1, corner, losing | ~(level | gaining), level & gaining, level)
+    """One column on, and one row down. The two moves' shifts cancel, but for that of `level`."""
+    top, corner, rising, falling, _ = last
+    carried, given = (matching & rising) + rising, matching | falling
+    level = carried ^ rising | given
+    gaining, losing = falling | ~(carried | rising | given), rising & level
+    below = down(level, 1)
+    rising, falling = losing | ENTERING | ~(below | gaining), below & gaining
+    return Column(top + 1, corner + (~level & 1), rising, falling, level)
 
 
 @leaf
@@ -104,7 +107,7 @@ def best_cell(stored: Column, column: int, rows: int, costs: Costs) -> tuple[int
     if last_bit < 0:
         return NOWHERE, 0
     # Scores climb down the column except where the distance rises, so only there can they peak.
-    rising, falling = down(stored.rising, 1), down(stored.falling, 1)
+    rising, falling = stored.rising, stored.falling
     peaks, best = rising & ~(rising << 1) & (1 << last_bit) - 1 | 1 << last_bit, NOWHERE
     while peaks:
         bit, above = lowest_bit(peaks), ~peaks & peaks - 1
@@ -119,10 +122,11 @@ def centred(last: Column, bit: int) -> Column:
     """Cells that enter the band count one more difference than their neighbour within."""
     top, corner, rising, falling, level = last
     for _ in range(bit - CENTRE):
-        rising, falling = down(rising, 1) | -1 << BAND - 1, down(falling, 1)
         top, corner = top + 1, corner + (rising & 1) - (falling & 1)
+        rising, falling = rising >> 1, falling >> 1
     for _ in range(CENTRE - bit):
-        top, corner, rising, falling = top - 1, corner + 1, (rising & ~1) << 1, (falling | 1) << 1
+        top, corner = top - 1, corner + 1
+        rising, falling = rising << 1 | ENTERING, (falling << 1 | 1) & ~ENTERING
     return Column(top, corner, rising, falling, level)
 
 
@@ -131,7 +135,7 @@ def count_differences(
     profile: Profile, queries: Array, letters: Array, ray: Ray, xdrop: int, workspace: Workspace
 ) -> tuple[int, bool]:
     """Fill columns until the score falls by X. Returns the last, and whether memory ran out."""
-    costs, above_start = costs_of(profile), (2 << CENTRE) - 1
+    costs, above_start = costs_of(profile), (1 << CENTRE) - 1
     last = Column(-CENTRE, CENTRE, ~above_start, above_start, 0)
     put(workspace.columns, 0, last)
     best = workspace.peaks[0] = 0
@@ -196,7 +200,7 @@ def steps_back(
         if pairs < BAND and (row or column):
             top, _, rising, _, _ = get(Column, workspace.columns, column)
             bit = row - top
-            if row and (not column or bit >= BAND or (bit > 0 and rising >> bit & 1)):
+            if row and (not column or bit >= BAND or (bit > 0 and rising >> bit - 1 & 1)):
                 step, row = INSERTION, row - 1
             else:
                 step, column = DELETION, column - 1

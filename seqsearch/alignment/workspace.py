@@ -25,9 +25,9 @@ class Column(NamedTuple):
 
     top: int
     corner: int  # The distance in the top row.
-    rising: int  # Where it is one more than in the row above,
-    falling: int  # one less,
-    level: int  # and the same as one row and one column before.
+    rising: int  # Where the row below has one more,
+    falling: int  # and one less.
+    level: int  # Where it is the same as one row and one column before.
 
 
 class Workspace(NamedTuple):

@@ -5,12 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from seqsearch.alignment.band import SATURATED, ZERO, every
-from seqsearch.indexing.words import WordTable
 from seqsearch.scoring.profile import Profile, row_start
 from seqsearch.simd.array import Array
 from seqsearch.simd.compile import inline, leaf, subroutine
 from seqsearch.simd.cpu import LANES
-from seqsearch.simd.memory import at, prefetch
+from seqsearch.simd.memory import at, prefetch, set_at
 from seqsearch.simd.shuffles import TILE, look_up_bytes, transpose
 from seqsearch.simd.vector import lanes_above, load, lowest_bit, maximum, splat, store
 
@@ -37,11 +36,12 @@ class Hits(NamedTuple):
     columns: Array  # Room for the screen.
 
 
-class Cursor(NamedTuple):
-    """The next word to look up, and how many of its places are done."""
+class Lists(NamedTuple):
+    """Ranges of a table's positions, and the query position that each is for. All are uint32."""
 
-    word: int
-    done: int
+    starts: Array
+    ends: Array
+    queries: Array
 
 
 @subroutine
@@ -52,32 +52,48 @@ def new_hits() -> Hits:
 
 
 @leaf
-def look_up_words(
-    words: Words, end: int, cursor: Cursor, table: WordTable, width: int, hits: Hits
-) -> tuple[int, Cursor]:
-    """Fill `hits` from the cursor on. Each word stands for `width` of the table's in a row."""
-    count, (number, done) = 0, cursor
-    while number < end:
-        prefetch(table.offsets, width * at(words.words, min(number + 2 * LOOK_AHEAD, end - 1)))
-        coming = width * at(words.words, min(number + LOOK_AHEAD, end - 1))
-        first = at(table.offsets, coming)
-        prefetch(table.positions, first)
-        prefetch(table.positions, max(at(table.offsets, coming + width), first + COPIED) - 1)
-        word, query = width * at(words.words, number), np.uint32(at(words.queries, number))
-        start = at(table.offsets, word) + done
-        listed = at(table.offsets, word + width) - start
+def look_up_words(words: Words, count: int, offsets: Array, width: int, lists: Lists) -> int:
+    """Fill `lists`, and return their number. A word stands for `width` of the table's in a row.
+
+    In a small database half the words occur nowhere. Leaving them out saves their cache misses.
+    """
+    kept = 0
+    for number in range(count):
+        prefetch(offsets, width * at(words.words, min(number + 2 * LOOK_AHEAD, count - 1)))
+        word = width * at(words.words, number)
+        start, end = at(offsets, word), at(offsets, word + width)
+        set_at(lists.starts, kept, start)
+        set_at(lists.ends, kept, end)
+        set_at(lists.queries, kept, at(words.queries, number))
+        kept += start < end
+    return kept
+
+
+@leaf
+def copy_hits(
+    lists: Lists, number: int, last: int, positions: Array, hits: Hits
+) -> tuple[int, int]:
+    """Fill `hits` from that list on. Returns their number, and the first list not used up."""
+    count = 0
+    while number < last:
+        coming = min(number + LOOK_AHEAD, last - 1)
+        prefetch(positions, at(lists.starts, coming))
+        prefetch(positions, max(at(lists.ends, coming), at(lists.starts, coming) + COPIED) - 1)
+        start, query = at(lists.starts, number), np.uint32(at(lists.queries, number))
+        listed = at(lists.ends, number) - start
         taken, offset = min(listed, CAPACITY - count), 0
         while True:
-            store(hits.subjects, count + offset, load(table.positions, start + offset, COPIED))
+            store(hits.subjects, count + offset, load(positions, start + offset, COPIED))
             store(hits.queries, count + offset, splat(query, COPIED))
             offset += COPIED
             if offset >= taken:
                 break
         count += taken
         if taken < listed:
-            return count, Cursor(number, done + taken)
-        number, done = number + 1, 0
-    return count, Cursor(end, 0)
+            set_at(lists.starts, number, start + taken)
+            break
+        number += 1
+    return count, number
 
 
 @inline

@@ -10,9 +10,10 @@ from seqsearch.scoring.profile import Profile
 from seqsearch.search.seeding.found import Found, is_covered, new_found, note_segment, with_room_for
 from seqsearch.search.seeding.hits import (
     CAPACITY,
-    Cursor,
     Hits,
+    Lists,
     Words,
+    copy_hits,
     look_up_words,
     new_hits,
     screen_hits,
@@ -132,6 +133,7 @@ def find_segments(
     # Memory is claimed as it is touched, so room for every word costs nothing.
     room = (len(table.offsets) - 1) // rules.width + WORDS_AT_ONCE + CHUNK
     words = Words(np.empty(room, np.int32), np.empty(room, np.int32))
+    lists = Lists(np.empty(room, np.uint32), np.empty(room, np.uint32), np.empty(room, np.uint32))
     scratch, hits, found = np.empty((4, room), np.int32), new_hits(), new_found()
     first = MARGIN  # The query position that the regions count from.
     for number in range(len(seeding.sequences.starts) - 1):
@@ -140,10 +142,11 @@ def find_segments(
             if position >= first + QUERY_SPAN:
                 found = with_regions(found, seeding, subjects, hits, regions, first)
                 first = position
-            last, cursor = min(end, first + QUERY_SPAN), Cursor(0, 0)
-            word_count, position = collect_words(seeding, position, last, scratch, words)
-            while cursor.word < word_count:
-                count, cursor = look_up_words(words, word_count, cursor, table, rules.width, hits)
+            last = min(end, first + QUERY_SPAN)
+            count, position = collect_words(seeding, position, last, scratch, words)
+            done, listed = 0, look_up_words(words, count, table.offsets, rules.width, lists)
+            while done < listed:
+                count, done = copy_hits(lists, done, listed, table.positions, hits)
                 if not len(regions.counts):
                     found = with_hits(found, seeding, subjects, hits, count, size)
                     continue
