@@ -62,7 +62,7 @@ class Settings(NamedTuple):
     words: Words
     trigger: int
     xdrop_gapped: int
-    xdrop_final: int
+    xdrop_final: int  # In `final_unit`s.
     adjustment: Adjustment
     query_frames: Frames
     subject_frames: Frames
@@ -74,7 +74,7 @@ class Settings(NamedTuple):
         scoring, words = self.scoring, self.words
         threshold = words.threshold if words.exact_scores is None else words.seed.count("1")
         gaps = "/".join(f"{cost / scoring.unit:g}" for cost in scoring.gaps)
-        drops = words.rules.xdrop, self.xdrop_gapped, self.xdrop_final
+        drops = words.rules.xdrop, self.xdrop_gapped, self.xdrop_final // self.final_scale
         return (
             f"task {self.name}, method {self.options.method}:"
             f" scores {scoring.matrix.name or match_and_mismatch(scoring.matrix)},"
@@ -97,13 +97,17 @@ class Settings(NamedTuple):
         return statistics
 
     @property
+    def final_scale(self) -> int:
+        return max(self.adjustment.scale, 1)
+
+    @property
     def final_unit(self) -> int:
-        return self.scoring.unit * max(self.adjustment.scale, 1)
+        return self.scoring.unit * self.final_scale
 
     def gapping(self, xdrop: int, scale: int = 1) -> Gapping:
         gaps = Gaps(scale * self.scoring.gaps.open, scale * self.scoring.gaps.extend)
         counts_differences = self.scoring.linear and xdrop <= LONGEST_GAP * gaps.extend
-        return Gapping(gaps, scale * xdrop, counts_differences)
+        return Gapping(gaps, xdrop, counts_differences)
 
 
 def customised(task: Task, options: SearchOptions) -> Task:
@@ -200,6 +204,10 @@ def choose_words(task: Task, scoring: Scoring, store: Store, options: SearchOpti
     return Words(Reading(table, code, stride), looked_up, threshold, exact_scores, rules)
 
 
+def gapped_xdrop(scoring: Scoring, bits: float) -> int:
+    return min(max(scoring.unit * scoring.constants.karlin.drop(bits), 1), LARGEST_XDROP)
+
+
 def choose_adjustment(task: Task, scoring: Scoring, xdrop: int) -> Adjustment:
     lambda_, scale = scoring.ungapped.karlin.lambda_, 0
     if task.composition == "adjust":
@@ -227,10 +235,8 @@ def choose_frames(task: Task, strand: str) -> tuple[Frames, Frames]:
 def make_settings(name: str, task: Task, store: Store, options: SearchOptions) -> Settings:
     task, effort = customised(task, options), EFFORTS[options.sensitivity]
     scoring = choose_scoring(task, options)
-    gapped, final = (
-        min(max(scoring.unit * scoring.constants.karlin.drop(bits), 1), LARGEST_XDROP)
-        for bits in (task.xdrop_gapped, max(task.xdrop_gapped, task.xdrop_final))
-    )
+    final_bits = max(task.xdrop_gapped, task.xdrop_final)
+    adjustment = choose_adjustment(task, scoring, gapped_xdrop(scoring, final_bits))
     letters, frames = options.db_size or store.letters, choose_frames(task, options.strand)
     trigger = task.trigger + effort.trigger
     trigger += size_of(task, store).trigger if task.composition == "adjust" else 0
@@ -242,9 +248,10 @@ def make_settings(name: str, task: Task, store: Store, options: SearchOptions) -
         scoring,
         choose_words(task, scoring, store, options),
         scoring.unit * scoring.ungapped.karlin.score(trigger),
-        0 if task.ungapped else gapped,
-        0 if task.ungapped else final,
-        choose_adjustment(task, scoring, final),
+        0 if task.ungapped else gapped_xdrop(scoring, task.xdrop_gapped),
+        # As in BLAST+, X is rounded only after it is scaled.
+        0 if task.ungapped else gapped_xdrop(scoring, final_bits * max(adjustment.scale, 1)),
+        adjustment,
         *frames,
         max(letters // 3, 1) if task.program.translates_subjects else letters,
         store.count,

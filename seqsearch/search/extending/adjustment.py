@@ -7,8 +7,9 @@ import numpy as np
 from seqsearch.scoring.matrix import WALL
 from seqsearch.scoring.profile import Profile
 from seqsearch.search.extending.matches import Match
+from seqsearch.search.extending.windows import Windows
 from seqsearch.sequences.alphabet import CODES, SEPARATOR, STOP, UNKNOWN_RESIDUE
-from seqsearch.sequences.packed import PADDING, Packed, bounds
+from seqsearch.sequences.packed import PADDING, Packed
 from seqsearch.sequences.seg import SUBJECT_SEG, mask_low_complexity
 from seqsearch.simd.array import Array
 from seqsearch.simd.compile import inline, leaf, subroutine
@@ -17,7 +18,6 @@ from seqsearch.simd.vector import splat, store
 from seqsearch.stats.composition import Model, Scratch, adjust_matrix, count_residues, new_scratch
 from seqsearch.stats.profile_composition import adjust_profile
 
-TRANSLATED_BORDER = 200  # Of a translated sequence, only so much beside an alignment matters.
 STOP_MARGIN = 20  # Residues so near a stop codon are likely not coding.
 NEARLY_IDENTICAL, NEARLY_IDENTICAL_LENGTH = 0.96, 50
 
@@ -56,15 +56,6 @@ def nearly_identical(match: Match, query_length: int) -> bool:
     return long_enough and match.identities > NEARLY_IDENTICAL * shorter
 
 
-@inline
-def window_around(
-    whole: tuple[int, int], start: int, end: int, translated: bool
-) -> tuple[int, int]:
-    if not translated:
-        return whole
-    return max(whole[0], start - TRANSLATED_BORDER), min(whole[1], end + TRANSLATED_BORDER)
-
-
 @leaf
 def coding_stretch(
     letters: Array, window: tuple[int, int], start: int, end: int
@@ -84,24 +75,20 @@ def adjust_pair(
     match: Match,
     profile: Profile,
     nats: Array,
-    whole_query: tuple[int, int],
+    windows: Windows,
     subjects: Packed,
     masks: bool,
     adjustment: Adjustment,
     adjusted: Adjusted,
-) -> tuple[int, int]:
-    """Fill `adjusted`, and return the subject's window that it holds."""
+) -> None:
+    """Fill `adjusted`."""
     model, scale, query_translated, subjects_translated = adjustment
     scores, letters, scratch, made_for = adjusted
     residues = profile.rows
-    whole_subject = bounds(subjects, match.subject)
-    query = window_around(whole_query, match.query_start, match.query_end, query_translated)
-    start, end = window_around(
-        whole_subject, match.subject_start, match.subject_end, subjects_translated
-    )
+    query, (start, end) = windows[:2], windows[2:]
     case = (match.context + 1) << 33 | match.subject << 1 | masks
     if case == made_for[0] and not (query_translated or subjects_translated):
-        return start, end
+        return
     made_for[0], shift = case, PADDING - start
     subject = PADDING, end + shift
     for padding in (0, end + shift):
@@ -123,4 +110,3 @@ def adjust_pair(
     else:
         codes |= count_residues(residues, query[0], query[1], scratch.query)
         adjust_matrix(model, scratch, lengths, codes, scores)
-    return start, end

@@ -23,6 +23,7 @@ from seqsearch.search.extending.matches import (
     repeats_a_better,
     with_match,
 )
+from seqsearch.search.extending.windows import Windows
 from seqsearch.sequences.packed import PADDING, Packed, bounds
 from seqsearch.simd.array import Array
 from seqsearch.simd.compile import inline, kernel, leaf
@@ -112,6 +113,7 @@ def fetch_around(match: Match, subjects: Packed) -> None:
 @kernel
 def extend_matches(
     candidates: Array,
+    windows: Array,
     profile: Profile,
     masked_rows: Array,
     queries: Packed,
@@ -120,6 +122,7 @@ def extend_matches(
 ) -> tuple[Array, Array, Array]:
     """Extend candidates, sorted by pair and score, unless they lie in an alignment already made.
 
+    `windows` has a row for each if scores are adjusted.
     Returns a table of the alignments, which of them are significant, and those ones' runs.
     """
     adjustment, longest = extension.adjustment, longest_subject(candidates, subjects)
@@ -139,8 +142,9 @@ def extend_matches(
         if adjustment.scale:
             masks = not nearly_identical(match, query[1] - query[0])
             own = Profile(masked_rows if masks else profile.rows, profile.scores, profile.narrow)
-            sides = query, subjects, masks
-            subject = adjust_pair(match, own, extension.nats, *sides, adjustment, adjusted)
+            seen = get(Windows, windows, number)
+            adjust_pair(match, own, extension.nats, seen, subjects, masks, adjustment, adjusted)
+            subject = seen.subject_start, seen.subject_end
             own = Profile(own.rows, adjusted.scores, own.narrow)
             letters, shift = adjusted.letters, PADDING - subject[0]
         pair = Pair(own, queries.letters, letters, shift, query, subject)

@@ -4,10 +4,12 @@ import math
 
 from seqsearch.search.extending.extension import Extension, extend_matches
 from seqsearch.search.extending.matches import Matches, Nearness, by_pair_and_score, distinct
+from seqsearch.search.extending.windows import Windows, windows_of
 from seqsearch.search.queries import Queries
 from seqsearch.search.settings import Settings
 from seqsearch.sequences.packed import Packed
 from seqsearch.simd.array import Array
+from seqsearch.simd.memory import new_table
 
 # The final alignment often scores more than the first, so near misses get one too.
 FIRST_ROUND_LENIENCY = 5
@@ -17,7 +19,7 @@ def final_extension(queries: Queries, settings: Settings) -> Extension:
     # An ungapped segment, or a piece of a chain, may be significant only together with others.
     in_sets = settings.task.judges_sets or settings.task.max_gap is not None
     return Extension(
-        settings.gapping(settings.xdrop_final, max(settings.adjustment.scale, 1)),
+        settings.gapping(settings.xdrop_final, settings.final_scale),
         settings.adjustment,
         queries.nats,
         settings.final_unit,
@@ -31,19 +33,24 @@ def final_extension(queries: Queries, settings: Settings) -> Extension:
 
 def extended(candidates: Array, queries: Queries, subjects: Packed, how: Extension) -> Matches:
     profile, readings = queries.seeding.profile, queries.seeding.sequences
+    candidates, windows = by_pair_and_score(candidates), new_table(Windows)
+    if how.adjustment.scale:
+        translated = how.adjustment.query_translated, how.adjustment.subjects_translated
+        windows = windows_of(candidates, readings, subjects, translated)
     table, significant, runs = extend_matches(
-        by_pair_and_score(candidates), profile, queries.masked_rows, readings, subjects, how
+        candidates, windows, profile, queries.masked_rows, readings, subjects, how
     )
     return Matches(distinct(by_pair_and_score(table[significant]), how.near.separation), runs)
 
 
 def first_round(candidates: Array, queries: Queries, subjects: Packed, settings: Settings) -> Array:
     """The matches that deserve a final round."""
-    if settings.task.ungapped or settings.gapping(settings.xdrop_final).counts_differences:
+    final = final_extension(queries, settings)
+    if settings.task.ungapped or final.gapping.counts_differences:
         return candidates  # Their final round costs no more than a first would.
     if settings.task.max_gap is not None:
         return candidates  # No piece of a chain is judged alone.
-    how = final_extension(queries, settings)._replace(
+    how = final._replace(
         gapping=settings.gapping(settings.xdrop_gapped),
         adjustment=settings.adjustment._replace(scale=0),
         unit=settings.scoring.unit,

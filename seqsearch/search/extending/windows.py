@@ -1,0 +1,56 @@
+"""How much of two sequences a composition adjustment looks at.
+
+That is all of a protein. Of a translated sequence it is, as in BLAST+, a border around the match,
+joined with the windows of the pair's other matches that it overlaps.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from seqsearch.search.extending.matches import Match
+from seqsearch.sequences.packed import PADDING, Packed
+from seqsearch.simd.array import Array
+from seqsearch.simd.memory import columns
+
+BORDER = 200
+
+
+class Windows(NamedTuple):
+    query_start: int
+    query_end: int
+    subject_start: int
+    subject_end: int
+
+
+def joined(pairs: Array, starts: Array, ends: Array) -> tuple[Array, Array]:
+    """Each range, widened to the run of overlapping ranges that it belongs to in its pair."""
+    apart = np.unique(pairs, return_inverse=True)[1] << 34
+    order = np.argsort(apart + starts)
+    lefts, rights = (apart + starts)[order], np.maximum.accumulate((apart + ends)[order])
+    breaks = np.flatnonzero(lefts[1:] > rights[:-1])
+    runs = np.empty_like(order)
+    runs[order] = np.searchsorted(breaks, np.arange(len(order)))
+    firsts, lasts = np.append(0, breaks + 1), np.append(breaks, len(order) - 1)
+    return lefts[firsts[runs]] - apart, rights[lasts[runs]] - apart
+
+
+def windows_of(
+    table: Array, queries: Packed, subjects: Packed, translated: tuple[bool, bool]
+) -> Array:
+    """A table of Windows for one of Match. `translated` is about the query and the subject."""
+    match = columns(Match, table)
+    windows = np.empty((len(table), 2, 2), np.int64)
+    for side, (starts, numbers) in enumerate(
+        ((queries.starts, match.context), (subjects.starts, match.subject))
+    ):
+        windows[:, side, 0], windows[:, side, 1] = starts[numbers], starts[numbers + 1] - PADDING
+    spans = (match.query_start, match.query_end), (match.subject_start, match.subject_end)
+    for side in np.flatnonzero(translated).tolist():
+        own, protein, (start, end) = windows[:, side], windows[:, 1 - side], spans[side]
+        left, right = joined(match.context << 32 | match.subject, start - BORDER, end + BORDER)
+        # Along a tandem repeat windows join without end, but no alignment goes so far.
+        reach = BORDER + protein[:, 1] - protein[:, 0]
+        own[:, 0] = np.maximum.reduce((own[:, 0], left, start - reach))
+        own[:, 1] = np.minimum.reduce((own[:, 1], right, end + reach))
+    return windows.reshape(-1, 4)
