@@ -46,12 +46,16 @@ def first_word(title: str) -> str:
     return words[0] if words else ""
 
 
-def decode_title(title: bytes) -> str:
-    """A title as text. Bytes that are not UTF-8 are taken for Latin-1, as Windows writes it."""
+def decode_leniently(text: bytes) -> str:
+    """Bytes that are not UTF-8 are taken for Latin-1, as Windows writes it."""
     try:
-        return title.decode().strip()
+        return text.decode()
     except UnicodeDecodeError:
-        return title.decode(errors="surrogateescape").translate(_ESCAPES_AS_LATIN_1).strip()
+        return text.decode(errors="surrogateescape").translate(_ESCAPES_AS_LATIN_1)
+
+
+def decode_title(title: bytes) -> str:
+    return decode_leniently(title).strip()
 
 
 def quote(text: str) -> str:

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from seqsearch.cli.blast.deflines import encode_header, parsed_defline
 from seqsearch.errors import SeqsearchError, SeqsearchWarning
 from seqsearch.sequences import blastdb_volume
 from seqsearch.sequences.blastdb import find_blast_database
@@ -58,6 +59,11 @@ def test_the_pattern_for_common_headers_agrees_with_the_parser():
         data = (FOLDER / f"{name}.phr").read_bytes()
         for start, end in pairwise(volume.read_offsets()[0]):
             assert read_title(data[start:end]) == parse_title(data[start:end])
+
+
+@pytest.mark.parametrize("read", [read_title, parse_title])
+def test_an_accession_is_printed_in_capitals_as_by_blast(read):
+    assert read(encode_header([parsed_defline("gb|abc12345.1|x y", "protein")])) == "ABC12345.1 y"
 
 
 def test_a_header_may_state_its_lengths():

@@ -14,9 +14,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqsearch.cli.blast.deflines import Defline, decode_header, lookup_keys
-from seqsearch.cli.blast.seqids import encode, is_number, split_version
+from seqsearch.cli.blast.seqids import encode, is_number
 from seqsearch.errors import SeqsearchError, SeqsearchWarning
 from seqsearch.sequences.blastdb import BlastDatabase
+from seqsearch.sequences.blastdb_ids import split_version
 from seqsearch.sequences.blastdb_names import locate
 from seqsearch.sequences.blastdb_volume import Offsets, Selection, Volume, damaged
 from seqsearch.sequences.reading import Source, WithStops

@@ -4,11 +4,10 @@ import re
 from operator import attrgetter
 from typing import NamedTuple
 
-from seqsearch.cli.blast.seqids import SeqId, decode_id, encode_id, listed, parse_ids, structure
+from seqsearch.cli.blast.seqids import encode_id, listed, parse_ids, structure
 from seqsearch.sequences.blastdb_headers import parse_element
+from seqsearch.sequences.blastdb_ids import RUNNING_NUMBER, SeqId, decode_id
 from seqsearch.sequences.record import SequenceType, decode_title, first_word
-
-RUNNING_NUMBER = "BL_ORD_ID"
 
 
 class Defline(NamedTuple):
